@@ -1,0 +1,30 @@
+import { execFileSync } from 'node:child_process'
+import { readFileSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { build } from 'esbuild'
+
+const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js')
+execFileSync(process.execPath, [prisma, 'generate', '--schema', '../../prisma/schema.prisma'], {
+  stdio: 'inherit',
+  // Generating needs no schema engine, but Prisma downloads one unless it is pointed at some program.
+  env: { ...process.env, CHECKPOINT_DISABLE: '1', PRISMA_SCHEMA_ENGINE_BINARY: process.execPath },
+})
+
+const { dependencies } = JSON.parse(readFileSync('../../package.json', 'utf8'))
+rmSync('dist', { recursive: true, force: true })
+await build({
+  entryPoints: {
+    cli: 'src/cli/main.ts',
+    'scan-worker': 'src/scanning/worker.ts',
+    'database-keeper': 'src/database/keeper.ts',
+    tools: 'src/tools.ts',
+  },
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external: Object.keys(dependencies),
+  sourcemap: true,
+})

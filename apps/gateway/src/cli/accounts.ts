@@ -1,0 +1,75 @@
+import { Command } from 'commander'
+import { setPassword } from '../accounts/login.ts'
+import { addTenant, requireAccount } from '../accounts/tenants.ts'
+import { type LayerOptions, scopeOf, tenantCommand, withServices } from './context.ts'
+import { printRows, readPassword } from './terminal.ts'
+
+export const passwdCommand = tenantCommand('passwd', 'set a password from a prompt or standard input')
+  .argument('<address>')
+  .action((address: string, options: LayerOptions) =>
+    withServices(async ({ database: { prisma } }) => {
+      const account = await requireAccount(prisma, address, options.tenant)
+      await setPassword(prisma, account, await readPassword())
+      console.log(`The password of ${account.address} is set.`)
+    }),
+  )
+
+const add = new Command('add')
+  .description('create a tenant')
+  .argument('<name>')
+  .action((name: string) =>
+    withServices(async ({ database }) =>
+      console.log(`Created the tenant "${(await addTenant(database.prisma, name)).name}".`),
+    ),
+  )
+
+const list = new Command('list')
+  .description('show the tenants')
+  .option('--json', 'print JSON')
+  .action(({ json }: { json?: boolean }) =>
+    withServices(async ({ database }) => {
+      const tenants = await database.prisma.tenant.findMany({
+        include: { domains: true },
+        orderBy: { name: 'asc' },
+      })
+      const rows = tenants.map(({ name, domains }) => ({
+        name,
+        domains: domains.map((domain) => domain.name),
+      }))
+      printRows(
+        json,
+        rows,
+        { Name: (row) => row.name, Domains: (row) => row.domains.join(', ') },
+        'There are no tenants yet.',
+      )
+    }),
+  )
+
+export const tenantsCommand = new Command('tenant')
+  .description('create and list tenants')
+  .addCommand(add)
+  .addCommand(list)
+
+export const auditCommand = tenantCommand(
+  'audit',
+  'show the last 1,000 times that a master read someone’s mail',
+)
+  .option('--json', 'print JSON')
+  .action((options: LayerOptions) =>
+    withServices(async (services) => {
+      const { tenantId } = await scopeOf(services, options)
+      const events = await services.database.prisma.auditEvent.findMany({
+        where: { tenantId },
+        orderBy: { at: 'desc' },
+        take: 1000,
+        omit: { tenantId: true },
+      })
+      const columns = { Time: (event: (typeof events)[number]) => event.at.toISOString() }
+      printRows(
+        options.json,
+        events,
+        { ...columns, Who: (event) => event.actor, Did: (event) => `${event.action} ${event.target}` },
+        'Nothing has been audited.',
+      )
+    }),
+  )

@@ -1,0 +1,85 @@
+import { formatEntry, type ListEntry } from '@postern/analyzers'
+import { Command } from 'commander'
+import { InputError } from '../errors.ts'
+import type { Services } from '../services.ts'
+import { findList, type NamedList } from '../settings/catalogue.ts'
+import type { Scope } from '../settings/layers.ts'
+import { atLine } from '../settings/text-file.ts'
+import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
+import { printRows } from './terminal.ts'
+
+function withList(
+  name: string,
+  options: LayerOptions,
+  work: (services: Services, scope: Scope, list: NamedList) => Promise<void>,
+): Promise<void> {
+  return withServices(async (services) => {
+    const list = findList(services.catalogue, name)
+    const isImplied = list.layer === 'installation' && !options.tenant && !options.user
+    await work(services, isImplied ? {} : await scopeOf(services, options), list)
+  })
+}
+
+const parseEntry = (list: NamedList, text: string): ListEntry =>
+  atLine({ place: list.name, text: text.trim() }, list.kind.parse)
+const keyOf = (list: NamedList, text: string): string => list.kind.keyOf?.(text) ?? parseEntry(list, text).key
+
+const listCommand = (name: string, description: string): Command =>
+  layerCommand(name, description).argument('<list>', 'such as friends')
+
+const show = listCommand('show', 'show the entries in force, and the layer of each')
+  .option('--json', 'print JSON')
+  .action((name: string, options: LayerOptions) =>
+    withList(name, options, async ({ editor }, scope, list) => {
+      if (list.isSecret)
+        throw new InputError(`The list ${list.name} is never displayed. Use \`postern list check\`.`)
+      const entries = [...(await editor.entries(scope, list)).values()]
+      printRows(
+        options.json,
+        entries,
+        { Layer: (entry) => entry.layer, Entry: formatEntry },
+        'The list is empty.',
+      )
+    }),
+  )
+
+const add = listCommand('add', 'add entries, or change their points')
+  .argument('<entry...>', 'as a line of the list’s file')
+  .action((name: string, texts: string[], options: LayerOptions) =>
+    withList(name, options, ({ editor }, scope, list) =>
+      editor.add(
+        scope,
+        list,
+        texts.map((text) => parseEntry(list, text)),
+      ),
+    ),
+  )
+
+const remove = listCommand('remove', 'remove entries; an inherited one stays removed after upgrades')
+  .argument('<entry...>')
+  .action((name: string, texts: string[], options: LayerOptions) =>
+    withList(name, options, ({ editor }, scope, list) =>
+      editor.remove(
+        scope,
+        list,
+        texts.map((text) => keyOf(list, text)),
+      ),
+    ),
+  )
+
+const check = listCommand('check', 'say whether an entry is in the list; exits 1 if not')
+  .argument('<entry>')
+  .action((name: string, text: string, options: LayerOptions) =>
+    withList(name, options, async ({ editor }, scope, list) => {
+      const entry = (await editor.entries(scope, list)).get(keyOf(list, text))
+      console.log(entry ? `Listed, in the ${entry.layer} layer.` : 'Not listed.')
+      if (!entry) process.exitCode = 1
+    }),
+  )
+
+export const listsCommand = new Command('list')
+  .description('read and change lists such as friends')
+  .addCommand(show)
+  .addCommand(add)
+  .addCommand(remove)
+  .addCommand(check)

@@ -1,0 +1,63 @@
+import { Command, Option } from 'commander'
+import { readEnvironment } from '../environment.ts'
+import type { Gateway } from '../gateway.ts'
+import { formatHostPort } from '../host-port.ts'
+
+function whereItListens({ smtpAddresses, url }: Gateway): string[] {
+  return [`  SMTP        ${smtpAddresses.map(formatHostPort).join(', ')}`, `  Web client  ${url}`]
+}
+
+async function startReal(logLevel = 'info'): Promise<Gateway> {
+  const { startGateway } = await import('../gateway.ts')
+  const environment = readEnvironment()
+  const gateway = await startGateway(environment, { logLevel })
+  const setup = gateway.setupUrl
+    ? ['', 'To set it up, open this one-time link within 24 hours:', `  ${gateway.setupUrl}`]
+    : []
+  console.log(
+    [
+      'Postern is running.',
+      ...whereItListens(gateway),
+      `  Data        ${environment.dataDir}`,
+      ...setup,
+      '',
+    ].join('\n'),
+  )
+  return gateway
+}
+
+async function startForTrying(logLevel = 'warn'): Promise<Gateway> {
+  const { DEMO_ACCOUNTS, startDemo } = await import('../demo/demo.ts')
+  const demo = await startDemo(readEnvironment(), logLevel)
+  const lines = [
+    'The Postern demo is running. It keeps nothing, and delivers only to its own inbox.',
+    ...whereItListens(demo),
+    `  Inbox       ${demo.url}/inbox`,
+    '',
+    `  Log in as   ${DEMO_ACCOUNTS.user} (a user) or ${DEMO_ACCOUNTS.master} (the master)`,
+    `  Password    ${demo.password}`,
+    '',
+  ]
+  console.log(lines.join('\n'))
+  return demo
+}
+
+export const serveCommand = new Command('serve')
+  .description('run the gateway')
+  .option('--demo', 'with throwaway accounts, sample mail and a local inbox')
+  .addOption(
+    new Option('--log-level <level>', 'how much goes to standard error (default: info)').choices([
+      'error',
+      'warn',
+      'info',
+      'debug',
+    ]),
+  )
+  .action(async ({ demo, logLevel }: { demo?: boolean; logLevel?: string }) => {
+    // Listening from the start, and for good: npm passes on a Ctrl-C that the terminal has already sent.
+    const stopAsked = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve))
+    const gateway = await (demo ? startForTrying(logLevel) : startReal(logLevel))
+    await stopAsked
+    await gateway.stop()
+    process.exit(0)
+  })

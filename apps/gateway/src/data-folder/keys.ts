@@ -1,0 +1,82 @@
+import { createCipheriv, createDecipheriv, createHash, randomBytes, randomUUID } from 'node:crypto'
+import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import type { Environment } from '../environment.ts'
+import { codeOf, InputError, messageOf } from '../errors.ts'
+
+/** Reads a key file, making it first if need be. Of two processes that race, both read the winner's. */
+async function keyFile(dataDir: string, name: string, make: () => Promise<string>): Promise<string> {
+  const path = join(dataDir, 'keys', name)
+  if (!existsSync(path)) {
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+    const draft = `${path}.${randomUUID()}`
+    writeFileSync(draft, await make(), { mode: 0o600, flush: true })
+    try {
+      linkSync(draft, path)
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') throw error
+    } finally {
+      rmSync(draft)
+    }
+  }
+  return readFileSync(path, 'utf8')
+}
+
+/** The operator's certificate for STARTTLS, or one that Postern signs itself at its first start. */
+export async function loadCertificate(
+  { tlsFiles, dataDir }: Environment,
+  hostname: string,
+): Promise<{ cert: string; key: string }> {
+  if (tlsFiles) {
+    try {
+      return { cert: readFileSync(tlsFiles.certificate, 'utf8'), key: readFileSync(tlsFiles.key, 'utf8') }
+    } catch (error) {
+      throw new InputError(`Cannot read POSTERN_TLS_CERT or POSTERN_TLS_KEY: ${messageOf(error)}`)
+    }
+  }
+  const pem = await keyFile(dataDir, 'smtp.pem', async () => {
+    const { generate } = await import('selfsigned')
+    const notAfterDate = new Date(Date.now() + 10 * 365 * 86_400_000)
+    const made = await generate([{ name: 'commonName', value: hostname }], {
+      keySize: 2048,
+      algorithm: 'sha256',
+      notAfterDate,
+    })
+    return `${made.private}\n${made.cert}\n`
+  })
+  return { cert: pem, key: pem }
+}
+
+/** Encrypts the passwords that Postern must present to other servers. */
+export interface Secrets {
+  seal(text: string): Promise<string>
+  open(sealed: string): Promise<string>
+}
+
+export function createSecrets({ secretKey, dataDir }: Environment): Secrets {
+  async function key(): Promise<Buffer> {
+    const text =
+      secretKey ?? (await keyFile(dataDir, 'secret.key', async () => randomBytes(32).toString('base64url')))
+    return createHash('sha256').update(text.trim()).digest()
+  }
+  return {
+    async seal(text) {
+      const nonce = randomBytes(12)
+      const cipher = createCipheriv('aes-256-gcm', await key(), nonce)
+      const body = Buffer.concat([cipher.update(text), cipher.final()])
+      return Buffer.concat([nonce, cipher.getAuthTag(), body]).toString('base64')
+    },
+    async open(sealed) {
+      const bytes = Buffer.from(sealed, 'base64')
+      const decipher = createDecipheriv('aes-256-gcm', await key(), bytes.subarray(0, 12))
+      decipher.setAuthTag(bytes.subarray(12, 28))
+      try {
+        return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString()
+      } catch {
+        throw new Error(
+          'A stored password was encrypted with another key. Give every node the same POSTERN_SECRET_KEY, or set it again.',
+        )
+      }
+    },
+  }
+}

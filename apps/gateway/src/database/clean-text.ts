@@ -1,0 +1,7 @@
+/** One line that PostgreSQL, a log and a terminal can all take: no NUL, control or broken character. */
+export function cleanLine(text: string, longest = 1000): string {
+  return text
+    .slice(0, longest)
+    .toWellFormed()
+    .replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, ' ')
+}

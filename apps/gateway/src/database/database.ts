@@ -1,0 +1,61 @@
+import { PrismaPg } from '@prisma/adapter-pg'
+import pg from 'pg'
+import type { Environment } from '../environment.ts'
+import { InputError, messageOf } from '../errors.ts'
+import { startEmbedded } from './embedded.ts'
+import { type Prisma, PrismaClient } from './generated/client.ts'
+import { migrate } from './migrate.ts'
+
+export type Transaction = Prisma.TransactionClient
+
+export interface Database {
+  prisma: PrismaClient
+  /** For plain SQL on the path of every message. */
+  pool: pg.Pool
+  connection: pg.ClientConfig
+  transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T>
+  close(): Promise<void>
+}
+
+/** Prisma's own five seconds are too few for a large import. */
+const TRANSACTION_LIMITS = { maxWait: 30_000, timeout: 30 * 60_000 }
+
+export function createPool(config: pg.PoolConfig): pg.Pool {
+  const pool = new pg.Pool(config)
+  // A broken connection fails the query that uses it. Unheard, its error event would end the process.
+  pool.on('error', () => {})
+  pool.on('connect', (client) => client.on('error', () => {}))
+  return pool
+}
+
+export async function openDatabase({ databaseUrl, dataDir }: Environment): Promise<Database> {
+  const embedded = databaseUrl ? undefined : await startEmbedded(dataDir)
+  const connection = {
+    ...(embedded?.connection ?? { connectionString: databaseUrl }),
+    connectionTimeoutMillis: 15_000,
+    keepAlive: true,
+  }
+  const pool = createPool({ ...connection, max: 10 })
+  const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
+  async function close(): Promise<void> {
+    await prisma.$disconnect()
+    await pool.end()
+    await embedded?.release()
+  }
+  try {
+    await migrate(pool)
+  } catch (error) {
+    await close()
+    if (error instanceof InputError) throw error
+    throw new InputError(
+      `Cannot open the database ${embedded ? `in ${dataDir}` : 'at DATABASE_URL'}: ${messageOf(error)}`,
+    )
+  }
+  return {
+    prisma,
+    pool,
+    connection,
+    close,
+    transaction: (work) => prisma.$transaction(work, TRANSACTION_LIMITS),
+  }
+}

@@ -1,0 +1,42 @@
+import type { Splice } from '@postern/analyzers'
+import { v7 as newId } from 'uuid'
+import type { Transaction } from '../database/database.ts'
+import type { Delivery } from '../database/generated/client.ts'
+
+export type DeliveryKind = 'inbound' | 'release' | 'forward' | 'outgoing' | 'notice' | 'bounce'
+export type DeliveryRow = Omit<Delivery, 'patch' | 'kind'> & { patch: Splice[]; kind: DeliveryKind }
+
+/**
+ * Schedules the job for the columns `batch` and `due`. Its attempts are spent only by crashes and
+ * database faults, which must never end a delivery; the mail server's answers are counted in `deliveries`.
+ */
+export const ENQUEUE = `(graphile_worker.add_job('deliver', json_build_object('batch', batch),
+  job_key := batch::text, run_at := due, max_attempts := 32000)).id`
+
+export function newDelivery(
+  fields: Pick<
+    DeliveryRow,
+    'batch' | 'messageId' | 'recipientId' | 'tenantId' | 'kind' | 'to' | 'marks' | 'patch'
+  >,
+): DeliveryRow {
+  const now = new Date()
+  return {
+    ...fields,
+    id: newId(),
+    state: 'waiting',
+    attempts: 0,
+    queuedAt: now,
+    nextAttemptAt: now,
+    lastAttemptAt: null,
+    lastReply: '',
+    isUnreported: false,
+  }
+}
+
+export async function enqueue(tx: Transaction, batches: readonly string[], due = new Date()): Promise<void> {
+  await tx.$executeRawUnsafe(
+    `SELECT ${ENQUEUE} FROM (SELECT unnest($1::uuid[]) AS batch, $2::timestamptz AS due) AS job`,
+    batches,
+    due.toISOString(),
+  )
+}

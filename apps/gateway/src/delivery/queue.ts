@@ -1,0 +1,97 @@
+import { validate as isUuid, v7 as newId } from 'uuid'
+import type { Database, Transaction } from '../database/database.ts'
+import { NotFound } from '../errors.ts'
+import { dropContentIfUnneeded } from '../jail/storage.ts'
+import { enqueue } from './deliveries.ts'
+
+export interface QueueItem {
+  id: string
+  messageId: string
+  kind: string
+  from: string
+  to: string
+  subject: string
+  state: string
+  attempts: number
+  queuedAt: string
+  nextAttemptAt: string | null
+  lastReply: string
+}
+
+const UNDELIVERED = { in: ['waiting', 'failed'] }
+
+/** Waiting and failed deliveries, oldest first: of one tenant, or of all. */
+export async function listQueue(db: Transaction, tenantId: string | undefined): Promise<QueueItem[]> {
+  const deliveries = await db.delivery.findMany({
+    where: { tenantId, state: UNDELIVERED },
+    include: { message: { select: { sender: true, subject: true } } },
+    omit: { patch: true },
+    orderBy: { id: 'asc' },
+  })
+  return deliveries.map(
+    ({ id, messageId, kind, message, to, state, attempts, queuedAt, nextAttemptAt, lastReply }) => ({
+      id,
+      messageId,
+      kind,
+      from: message.sender,
+      to,
+      subject: message.subject,
+      state,
+      attempts,
+      queuedAt: queuedAt.toISOString(),
+      nextAttemptAt: nextAttemptAt?.toISOString() ?? null,
+      lastReply,
+    }),
+  )
+}
+
+/** Makes every waiting delivery due now, and returns how many there are. A job that is running is left alone. */
+export async function flushQueue({ pool }: Database, tenantId?: string): Promise<number> {
+  const { rows } = await pool.query<{ count: number }>(
+    `WITH due AS (
+       UPDATE deliveries SET "nextAttemptAt" = now() WHERE state = 'waiting' AND ($1::uuid IS NULL OR "tenantId" = $1) RETURNING batch),
+     jobs AS (
+       UPDATE graphile_worker._private_jobs SET run_at = now() WHERE locked_at IS NULL AND key IN (SELECT batch::text FROM due))
+     SELECT count(*)::int, pg_notify('jobs:insert', '{"count":100}') FROM due`,
+    [tenantId],
+  )
+  return rows[0]?.count ?? 0
+}
+
+/** Gives failed deliveries a fresh start: one, or without an id all. */
+export function retryFailed(database: Database, tenantId: string | undefined, id?: string): Promise<number> {
+  return database.transaction(async (tx) => {
+    const failed =
+      id === undefined || isUuid(id)
+        ? await tx.delivery.findMany({ where: { id, tenantId, state: 'failed' }, select: { id: true } })
+        : []
+    if (id !== undefined && failed.length === 0) throw new NotFound(`There is no failed delivery ${id}`)
+    for (const delivery of failed) {
+      const data = {
+        batch: newId(),
+        state: 'waiting',
+        attempts: 0,
+        queuedAt: new Date(),
+        nextAttemptAt: new Date(),
+        isUnreported: false,
+      }
+      await tx.delivery.updateMany({ where: { id: delivery.id, state: 'failed' }, data })
+      await enqueue(tx, [data.batch])
+    }
+    return failed.length
+  })
+}
+
+/** Gives a delivery up for good. Nothing but a person's command does that. */
+export async function dropDelivery(
+  { prisma, pool }: Database,
+  tenantId: string | undefined,
+  id: string,
+): Promise<void> {
+  const data = { state: 'dropped', nextAttemptAt: null, isUnreported: false }
+  const [dropped] = isUuid(id)
+    ? await prisma.delivery.updateManyAndReturn({ where: { id, tenantId, state: UNDELIVERED }, data })
+    : []
+  if (!dropped) throw new NotFound(`There is no waiting or failed delivery ${id}`)
+  await dropContentIfUnneeded(pool, dropped.messageId)
+}

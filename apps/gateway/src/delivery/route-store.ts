@@ -1,0 +1,82 @@
+import { foldDomain, isDomain } from '@postern/analyzers'
+import type { Transaction } from '../database/database.ts'
+import type { Route } from '../database/generated/client.ts'
+import { InputError } from '../errors.ts'
+import { formatHostPort, parseHostPort } from '../host-port.ts'
+import { atLine, type Line, splitAssignment } from '../settings/text-file.ts'
+
+export const TLS_MODES = ['opportunistic', 'required', 'off'] as const
+/** In place of hosts: the recipient's own mail servers. */
+export const BY_MX = 'mx'
+
+export type RouteChange = Pick<Route, 'hosts'> & Partial<Pick<Route, 'tls' | 'ca' | 'username' | 'password'>>
+
+export function routeName(text: string): string {
+  const name = foldDomain(text.trim().replace(/^@/, ''))
+  if (!isDomain(name)) throw new InputError(`"${text}" is not a domain, "default" or "outgoing"`)
+  return name
+}
+
+function checkedHosts(name: string, hosts: readonly string[]): string[] {
+  if (hosts.length === 0) throw new InputError(`the route for ${name} names no host`)
+  if (!hosts.some((host) => host.toLowerCase() === BY_MX))
+    return hosts.map((host) => formatHostPort(parseHostPort(host, 25)))
+  if (name !== 'outgoing' || hosts.length > 1)
+    throw new InputError('"mx" stands alone, and only for "outgoing": your own domains’ MX is Postern')
+  return [BY_MX]
+}
+
+export function loadRoutes(db: Transaction, tenantId: string): Promise<Route[]> {
+  return db.route.findMany({ where: { tenantId }, orderBy: [{ position: 'asc' }, { name: 'asc' }] })
+}
+
+/** Changes only what `change` names, so that importing hosts keeps a route's TLS mode and password. */
+export async function saveRoute(
+  db: Transaction,
+  tenantId: string,
+  name: string,
+  change: RouteChange,
+): Promise<void> {
+  const data = { ...change, hosts: checkedHosts(name, change.hosts) }
+  const position =
+    ((await db.route.aggregate({ where: { tenantId }, _max: { position: true } }))._max.position ?? -1) + 1
+  await db.route.upsert({
+    where: { tenantId_name: { tenantId, name } },
+    create: { tenantId, name, position, ...data },
+    update: data,
+  })
+}
+
+export async function importRoutes(
+  tx: Transaction,
+  tenantId: string,
+  lines: readonly Line[],
+  replace: boolean,
+): Promise<number> {
+  const routes = new Map<string, string[]>()
+  for (const line of lines) {
+    atLine(line, (text) => {
+      const [left, right] = splitAssignment(text, 'domain=host[:port]')
+      const name = routeName(left)
+      // A blank default is allowed, and means none.
+      if (name === 'default' && right === '') return
+      const hosts = checkedHosts(
+        name,
+        right
+          .split(',')
+          .map((host) => host.trim())
+          .filter(Boolean),
+      )
+      if (routes.has(name) && routes.get(name)?.join() !== hosts.join())
+        throw new Error(`${name} has another route on an earlier line`)
+      routes.set(name, hosts)
+    })
+  }
+  if (replace) await tx.route.deleteMany({ where: { tenantId, name: { notIn: [...routes.keys()] } } })
+  for (const [name, hosts] of routes) await saveRoute(tx, tenantId, name, { hosts })
+  return routes.size
+}
+
+export function formatRoute({ name, hosts }: Route): string {
+  return `${name}=${hosts.join(',')}`
+}

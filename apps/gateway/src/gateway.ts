@@ -1,0 +1,85 @@
+import { join } from 'node:path'
+import { createSetupToken } from './accounts/setup.ts'
+import { claimSocket, runFolder } from './data-folder/sockets.ts'
+import { followChanges } from './database/changes.ts'
+import { startJobRunner } from './delivery/job-runner.ts'
+import { flushQueue } from './delivery/queue.ts'
+import type { Inbox } from './demo/inbox.ts'
+import type { Environment } from './environment.ts'
+import { InputError } from './errors.ts'
+import type { HostPort } from './host-port.ts'
+import { startWebServer } from './http/server.ts'
+import { recordRefusals } from './jail/tracking.ts'
+import { createScanPool } from './scanning/pool.ts'
+import { openServices, type Services } from './services.ts'
+import { takeIn } from './smtp/intake.ts'
+import { startListener } from './smtp/listener.ts'
+
+export interface Gateway {
+  services: Services
+  smtpAddresses: HostPort[]
+  url: string
+  /** The one-time link, while nobody can log in. */
+  setupUrl: string | undefined
+  stop(): Promise<void>
+}
+
+export interface GatewayOptions {
+  logLevel: string
+  /** Runs once the database is open, before any mail is accepted. */
+  prepare?(services: Services): Promise<void>
+  demoInbox?: Inbox
+}
+
+/** Starts every part, and stops them in the opposite order: nothing is accepted that cannot be stored. */
+export async function startGateway(
+  environment: Environment,
+  { logLevel, prepare, demoInbox }: GatewayOptions,
+): Promise<Gateway> {
+  const lock = await claimSocket(join(runFolder(environment.dataDir), 'serve.sock'))
+  if (!lock) throw new InputError(`Postern is already running on the data folder ${environment.dataDir}`)
+  lock.on('connection', (socket) => socket.destroy())
+  const stops: (() => unknown)[] = [() => lock.close()]
+  async function stop(): Promise<void> {
+    for (const step of stops.splice(0).reverse()) await step()
+  }
+
+  try {
+    const services = await openServices(environment, logLevel)
+    stops.push(services.close)
+    const { database, changes, catalogue, layers, directory, dns, log } = services
+    const scanner = createScanPool({ catalogue, plugins: environment.plugins, services: { dns } })
+    stops.push(scanner.close)
+    await prepare?.(services)
+    stops.push(await followChanges(database.connection, changes))
+    // Whatever kept mail waiting may have been mended by this very start.
+    await flushQueue(database)
+    stops.push((await startJobRunner(database, services.tasks, log)).stop)
+    await scanner.ready()
+
+    const listener = await startListener({
+      environment,
+      database,
+      changes,
+      layers,
+      directory,
+      log,
+      takeIn: (submission) => takeIn({ database, layers, scanner, log, hasDns: Boolean(dns) }, submission),
+      recordRefusals: (refusals) => recordRefusals(database.prisma, refusals),
+    })
+    stops.push(listener.close)
+    const token = await createSetupToken(database.prisma)
+    const web = await startWebServer({ environment, database, layers, scanner, log, demoInbox })
+    stops.push(web.close)
+    return {
+      services,
+      smtpAddresses: listener.addresses,
+      url: web.url,
+      setupUrl: token && `${web.url}/setup?token=${token}`,
+      stop,
+    }
+  } catch (error) {
+    await stop()
+    throw error
+  }
+}

@@ -1,0 +1,89 @@
+import {
+  findingSchema,
+  type JailItem,
+  type JailMessage,
+  type JailPage,
+  type JailQuery,
+  jailItemSchema,
+} from '@postern/shared'
+import { validate as isUuid } from 'uuid'
+import type { Database, Transaction } from '../database/database.ts'
+import type { Prisma } from '../database/generated/client.ts'
+import { NotFound } from '../errors.ts'
+import { actsAsMaster, reachOf, type Viewer } from './scope.ts'
+import { dropContentIfUnneeded } from './storage.ts'
+
+const WITH_MESSAGE = { message: true, account: { select: { address: true } } } as const
+export type Entry = Prisma.RecipientGetPayload<{ include: typeof WITH_MESSAGE }>
+
+export const IN_JAIL = { jailKind: { not: null } } as const
+
+function toItem({ message, account, ...entry }: Entry): JailItem {
+  return jailItemSchema.parse({
+    ...entry,
+    from: message.from || message.sender,
+    fromName: message.fromName,
+    to: entry.address,
+    account: account?.address ?? '',
+    subject: message.subject,
+    kind: entry.jailKind,
+    size: message.size,
+    receivedAt: entry.receivedAt.toISOString(),
+    releasedAt: entry.releasedAt?.toISOString() ?? null,
+  })
+}
+
+/** Newest first: ids grow with time. */
+export async function listJail(
+  db: Transaction,
+  viewer: Viewer,
+  { scope, kind, limit, cursor }: JailQuery,
+): Promise<JailPage> {
+  const entries = await db.recipient.findMany({
+    where: { AND: [reachOf(viewer, scope), IN_JAIL, { jailKind: kind, id: { lt: cursor } }] },
+    include: WITH_MESSAGE,
+    orderBy: { id: 'desc' },
+    take: limit + 1,
+  })
+  const items = entries.slice(0, limit).map(toItem)
+  return { items, next: entries.length > limit ? (items.at(-1)?.id ?? null) : null }
+}
+
+export async function findEntry(
+  db: Transaction,
+  viewer: Viewer,
+  id: string,
+  state: Prisma.RecipientWhereInput = IN_JAIL,
+): Promise<Entry> {
+  const reach = reachOf(viewer, 'tenant')
+  const entry =
+    isUuid(id) &&
+    (await db.recipient.findFirst({ where: { AND: [reach, state, { id }] }, include: WITH_MESSAGE }))
+  if (!entry) throw new NotFound('There is no such message in the jail')
+  return entry
+}
+
+export function mayRelease(viewer: Viewer, entry: Entry): boolean {
+  return !entry.needsMaster || actsAsMaster(viewer)
+}
+
+/** Everything about an entry but the message's body. */
+export function reportOf(viewer: Viewer, entry: Entry): Omit<JailMessage, 'body'> {
+  const { sender, client, helo } = entry.message
+  return {
+    ...toItem(entry),
+    reason: entry.reason,
+    threshold: entry.threshold,
+    findings: findingSchema.array().parse(entry.findings),
+    envelope: { from: sender, to: entry.address, client, helo },
+    canRelease: mayRelease(viewer, entry),
+    dangerous: entry.isDangerous,
+  }
+}
+
+/** The tracking record stays, and so do the bytes while another recipient or a delivery needs them. */
+export async function deleteEntry({ prisma, pool }: Database, viewer: Viewer, id: string): Promise<void> {
+  const entry = await findEntry(prisma, viewer, id)
+  await prisma.recipient.update({ where: { id: entry.id }, data: { jailKind: null } })
+  await dropContentIfUnneeded(pool, entry.messageId)
+}

@@ -1,0 +1,105 @@
+import { domainOf, fileUnder, foldAddress, toCrlf } from '@postern/analyzers'
+import { AccountType } from '@postern/shared'
+import MimeNode from 'nodemailer/lib/mime-node'
+import type { Database, Transaction } from '../database/database.ts'
+import type { Prisma } from '../database/generated/client.ts'
+import { decompress } from '../jail/storage.ts'
+import { writeBounce } from './bounce.ts'
+import { fillTemplate, queueOwnMail } from './own-mail.ts'
+import templates from './templates.json' with { type: 'json' }
+
+type Failed = Prisma.DeliveryGetPayload<{ include: { message: true; recipient: true } }>
+
+const MOST_LISTED = 50
+const BATCH = 1000
+
+async function tellMasters(
+  tx: Transaction,
+  tenantId: string,
+  from: string,
+  failed: readonly Failed[],
+): Promise<void> {
+  const masters = await tx.account.findMany({
+    where: { tenantId, type: AccountType.master },
+    select: { address: true },
+  })
+  const to = masters.length > 0 ? masters.map((master) => master.address) : [from]
+  const { subject, text } = templates.failureNotice
+  const listed = failed
+    .slice(0, MOST_LISTED)
+    .map(({ id, to: address, message, lastReply }) =>
+      [
+        `To:      ${address}`,
+        `From:    ${message.sender}`,
+        `Subject: ${message.subject.slice(0, 100)}`,
+        `Answer:  ${lastReply}`,
+        `ID:      ${id}`,
+      ].join('\r\n'),
+    )
+  const count = failed.length === 1 ? 'one message' : `${failed.length} messages`
+  const notice = new MimeNode('text/plain', { hostname: domainOf(from) })
+  notice.setHeader({
+    from: { name: 'Postern', address: from },
+    to: to.join(', '),
+    subject,
+    'auto-submitted': 'auto-generated',
+  })
+  notice.setContent(fillTemplate(text, { count, failures: listed.join('\r\n\r\n') }))
+  await queueOwnMail(tx, { kind: 'notice', tenantId, from, to, subject, raw: toCrlf(await notice.build()) })
+}
+
+/** No backscatter: the sender must be proven, and mail that Postern judged spam earns no answer. */
+function deservesBounce({ kind, message, recipient }: Failed): boolean {
+  return message.senderProven && (kind === 'inbound' || kind === 'outgoing') && recipient?.verdict === 'good'
+}
+
+async function bounce(
+  tx: Transaction,
+  tenantId: string,
+  from: string,
+  hostname: string,
+  failed: readonly Failed[],
+): Promise<void> {
+  const byMessage = new Map<string, Failed[]>()
+  for (const delivery of failed.filter(deservesBounce)) fileUnder(byMessage, delivery.messageId, delivery)
+  for (const [messageId, deliveries] of byMessage) {
+    const { compressed, message } = await tx.content.findUniqueOrThrow({
+      where: { messageId },
+      include: { message: true },
+    })
+    const failures = deliveries.map(({ recipient, to, lastReply }) => ({
+      address: recipient?.address ?? to,
+      reply: lastReply,
+    }))
+    await queueOwnMail(
+      tx,
+      await writeBounce({ message, raw: await decompress(compressed), failures, tenantId, from, hostname }),
+    )
+  }
+}
+
+/** Tells a tenant's masters, in one notice, of the deliveries that have failed since the last, and bounces those that may be. */
+export async function reportFailures(database: Database, tenantId: string, hostname: string): Promise<void> {
+  const reported = await database.transaction(async (tx) => {
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${`report ${tenantId}`}))`
+    const failed = await tx.delivery.findMany({
+      where: { tenantId, state: 'failed', isUnreported: true },
+      include: { message: true, recipient: true },
+      take: BATCH,
+    })
+    if (failed.length === 0) return 0
+    await tx.delivery.updateMany({
+      where: { id: { in: failed.map((delivery) => delivery.id) } },
+      data: { isUnreported: false },
+    })
+    const domain = await tx.domain.findFirst({
+      where: { tenantId, primary: null },
+      orderBy: { createdAt: 'asc' },
+    })
+    const from = foldAddress(`postmaster@${domain?.name ?? hostname}`)
+    await tellMasters(tx, tenantId, from, failed)
+    await bounce(tx, tenantId, from, hostname, failed)
+    return failed.length
+  })
+  if (reported === BATCH) await reportFailures(database, tenantId, hostname)
+}

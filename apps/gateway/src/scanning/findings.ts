@@ -1,0 +1,48 @@
+import { ABSTAINED, type Analyzer, type Raised } from '@postern/analyzers'
+import type { Finding } from '@postern/shared'
+import { cleanLine } from '../database/clean-text.ts'
+import type { AnalyzerSetup } from './profile.ts'
+
+/** A finding with its points worked out, and all that it asks for. */
+export interface Scored extends Finding, Pick<Raised, 'ruling' | 'action' | 'edits' | 'isDangerous'> {
+  guardsSafety: boolean
+}
+
+const MOST_POINTS = 999_999
+const LONGEST_DETAIL = 400
+
+export function scoreFindings({ analyzer, settings }: AnalyzerSetup, raised: readonly Raised[]): Scored[] {
+  let room = typeof settings.cap === 'number' ? settings.cap : Number.POSITIVE_INFINITY
+  return raised.map(({ code, detail, points: own, times = 1, ...rest }) => {
+    const declared = code === ABSTAINED ? 0 : analyzer.findings[code]?.points
+    if (declared === undefined) throw new Error(`it raised the undeclared code "${code}"`)
+    const wanted = Math.round(own ?? (settings.points[code] ?? declared) * times)
+    if (Number.isNaN(wanted)) throw new Error(`its points for "${code}" are not a number`)
+    // Adding zero turns -0 into 0.
+    const points = Math.max(-MOST_POINTS, Math.min(wanted, MOST_POINTS, rest.ruling ? MOST_POINTS : room)) + 0
+    if (points > 0 && !rest.ruling) room -= points
+    return {
+      ...rest,
+      analyzer: analyzer.id,
+      code,
+      points,
+      detail: cleanLine(detail, LONGEST_DETAIL),
+      guardsSafety: Boolean(analyzer.guardsSafety),
+    }
+  })
+}
+
+/** A broken check gives no points; one that guards safety holds the message instead. */
+export function failureOf(analyzer: Analyzer, why: string): Scored {
+  const guardsSafety = Boolean(analyzer.guardsSafety)
+  const consequence = guardsSafety ? 'so the message cannot be called safe' : 'and gave no points'
+  const detail = `The ${analyzer.title} check failed (${cleanLine(why, 200)}), ${consequence}.`
+  return {
+    analyzer: analyzer.id,
+    code: 'failed',
+    points: 0,
+    detail,
+    guardsSafety,
+    ...(guardsSafety && { ruling: 'defeated', isDangerous: true }),
+  }
+}

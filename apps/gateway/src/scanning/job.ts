@@ -1,0 +1,66 @@
+import type { Authentication, Dns, DnsAnswer, Envelope, Recipient } from '@postern/analyzers'
+import type { AttachmentSummary } from '@postern/shared'
+import type { Layer } from '../settings/layers.ts'
+import type { Outcome } from './outcome.ts'
+
+export interface Addressee<L = Layer> {
+  /** The stored layers, highest first; none for the shipped defaults. */
+  layers: readonly L[]
+  recipient?: Recipient
+  /** Set for mail that is not analysed. */
+  skip?: 'passed' | 'relayed'
+}
+
+export interface ScanRequest<L = Layer> {
+  raw: Uint8Array
+  envelope?: Envelope
+  addressees: readonly Addressee<L>[]
+  hostname: string
+  deadlineSeconds: number
+  /** Without it, analyzers get no DNS. */
+  dnsSeconds?: number
+  /** Also return the text and the attachments. */
+  wantsBody?: boolean
+}
+
+export interface ScanResult {
+  from: string
+  fromName: string
+  subject: string
+  /** The Received lines in all, and those that this installation wrote. */
+  hops: { all: number; own: number }
+  body: { text: string; attachments: AttachmentSummary[] } | undefined
+  authentication: Authentication | undefined
+  dnsAnswers: Record<string, DnsAnswer>
+  /** In the order of the addressees. */
+  outcomes: Outcome[]
+}
+
+/** A request as a thread gets it: layers by version, which it fetches only when it lacks them. */
+export interface Job extends ScanRequest<string> {
+  /** Analyzers that stopped a thread on an earlier try, with the reason. */
+  broken: Record<string, string>
+  /** The thread has no other job, and runs the analyzers one by one. */
+  isAlone: boolean
+}
+
+/** What a thread can ask of the main thread. */
+export interface HostCalls {
+  layer(version: string): Promise<Layer>
+  dns: Dns
+}
+
+export type ToThread =
+  { type: 'job'; id: number; job: Job } | { type: 'answer'; call: number; value?: unknown; error?: string }
+
+export type FromThread =
+  | { type: 'ready'; analyzerIds: string[] }
+  | { type: 'done'; id: number; result: ScanResult }
+  | { type: 'failed'; id: number; message: string; needsOwnThread: boolean }
+  | { type: 'call'; id: number; call: number; name: keyof HostCalls; args: unknown[] }
+
+/** Slots in the memory that a thread shares with its watchdog, which can read it while the thread is stuck. */
+export const Beacon = { pulse: 0, job: 1, analyzer: 2, slots: 3 } as const
+/** Values of the analyzer slot, besides an analyzer's index. */
+export const NO_ANALYZER = -1
+export const COMPILING = -2

@@ -1,0 +1,74 @@
+import { type Message, removeFields, type Splice } from '@postern/analyzers'
+import type { Finding, MessageClass } from '@postern/shared'
+import type { Decision } from './verdict.ts'
+
+/** Spam with no more points than this is only probable: its class is `blocked`. */
+const CERTAIN_SPAM = 400
+
+export function classOf(message: Message, { verdict, score, decider }: Decision): MessageClass {
+  if (decider?.ruling === 'virus') return 'virus'
+  if (verdict !== 'good') return score > CERTAIN_SPAM || decider ? 'spam' : 'blocked'
+  const isReport = message.structure.root.type === 'multipart/report'
+  if (isReport || /^(mailer-daemon|postmaster)(@|$)/.test(message.from.address)) return 'admin'
+  const isBulk =
+    message.header('list-id') ??
+    message.header('list-unsubscribe') ??
+    /^(bulk|list|junk)/i.test(message.header('precedence') ?? '')
+  return isBulk ? 'bulk' : 'ok'
+}
+
+interface Marked {
+  score: number
+  class: MessageClass
+  findings: readonly Finding[]
+  /** The report when there are no findings. */
+  note?: string
+  isSpam?: boolean
+  isEdited?: boolean
+}
+
+/** The header lines that carry a verdict. They hold codes and numbers only, never text from the message. */
+export function verdictMarks({
+  score,
+  class: messageClass,
+  findings,
+  note = 'no findings',
+  isSpam,
+  isEdited,
+}: Marked): string {
+  const totals = new Map<string, number>()
+  for (const { analyzer, code, points } of findings)
+    totals.set(`${analyzer}.${code}`, (totals.get(`${analyzer}.${code}`) ?? 0) + points)
+  const report = [...totals].map(([name, points]) => `${name}=${points}`).join(',\r\n ')
+  const lines = [
+    `X-Postern-Score: ${score}`,
+    `X-Postern-Class: ${messageClass}`,
+    `X-Postern-Report: ${report || note}`,
+  ]
+  if (isSpam || isEdited) lines.push(`X-Text-Classification: ${isSpam ? 'spam' : 'modified'}`)
+  return lines.map((line) => `${line}\r\n`).join('')
+}
+
+/** RFC 8601, 5: results under our own name that we did not write must go. */
+function claimsToBeOurs(results: string, hostname: string): boolean {
+  const claimed = results.split(';', 1)[0]?.toLowerCase() ?? ''
+  const uncommented =
+    results
+      .replace(/\([^()]*\)/g, ' ')
+      .split(';', 1)[0]
+      ?.toLowerCase() ?? ''
+  return `${claimed} ${uncommented}`.split(/[\s"()]+/).some((word) => word.replace(/\.$/, '') === hostname)
+}
+
+export function removeImitations(message: Message, hostname: string): Splice[] {
+  const imitations = removeFields(
+    message,
+    (name, value) =>
+      name.startsWith('x-postern-') ||
+      name === 'x-text-classification' ||
+      (name === 'authentication-results' && claimsToBeOurs(value, hostname)),
+  )
+  // A first line that starts with a space would continue the last header that Postern prepends.
+  const startsFolded = message.raw[0] === 0x20 || message.raw[0] === 0x09
+  return startsFolded ? [{ start: 0, end: 0, text: 'X-Postern-Stray-Line:\r\n' }, ...imitations] : imitations
+}

@@ -1,0 +1,105 @@
+import { inOrder, type Message, patchFor, type Ruling, type Splice } from '@postern/analyzers'
+import type { Action, Finding, JailKind, MessageClass, Verdict } from '@postern/shared'
+import { type Layer, resolveSection } from '../settings/layers.ts'
+import { scoreSection } from '../settings/sections.ts'
+import type { Scored } from './findings.ts'
+import { classOf, removeImitations, verdictMarks } from './marks.ts'
+import { type Decision, decide } from './verdict.ts'
+
+/** What becomes of one recipient's copy. */
+export interface Outcome {
+  verdict: Verdict
+  score: number
+  threshold: number
+  class: MessageClass
+  action: Action
+  reason: string
+  findings: Finding[]
+  jailKind: JailKind | null
+  isEdited: boolean
+  isDangerous: boolean
+  needsMaster: boolean
+  /** Set when a copy goes out. `to` replaces the recipient's own address. */
+  copy: { marks: string; patch: Splice[]; to?: string } | undefined
+}
+
+const MASTER_ONLY: readonly (Ruling | undefined)[] = ['virus', 'permanent', 'defeated']
+
+function actionFor({ verdict, decider }: Decision, mayTag: boolean): Action {
+  if (verdict === 'good') return 'delivered'
+  if (verdict === 'trash') return 'dropped'
+  if (decider?.action?.kind === 'forward') return 'forwarded'
+  const mustHold = MASTER_ONLY.includes(decider?.ruling) || decider?.ruling === 'hold'
+  return mayTag && !mustHold ? 'tagged' : 'jailed'
+}
+
+function jailKindFor(action: Action, isEdited: boolean, storeGood: boolean): JailKind | null {
+  // Forwarded mail stays too: the reviewer needs somewhere to release it from.
+  if (action === 'jailed' || action === 'forwarded') return 'spam'
+  if (isEdited) return 'modified'
+  return action === 'delivered' && storeGood ? 'good' : null
+}
+
+export function outcomeFor(
+  message: Message,
+  found: readonly Scored[],
+  layers: readonly Layer[],
+  hostname: string,
+): Outcome {
+  const score = resolveSection(scoreSection, layers)
+  const decision = decide(found, score)
+  const { verdict, decider, findings, reason } = decision
+  const action = actionFor(decision, score.tagMode)
+  const goesOut = action === 'delivered' || action === 'tagged' || action === 'forwarded'
+  const edits = goesOut ? found.flatMap((finding) => finding.edits ?? []) : []
+  const isEdited = edits.length > 0
+  const messageClass = classOf(message, decision)
+  const marks = verdictMarks({
+    score: decision.score,
+    class: messageClass,
+    findings,
+    isSpam: verdict !== 'good',
+    isEdited,
+  })
+  const to = decider?.action?.kind === 'forward' ? { to: decider.action.to } : {}
+  return {
+    verdict,
+    score: decision.score,
+    threshold: score.spam,
+    class: messageClass,
+    action,
+    reason,
+    findings,
+    jailKind: jailKindFor(action, isEdited, score.storeGood),
+    isEdited,
+    isDangerous: found.some((finding) => finding.isDangerous),
+    needsMaster: MASTER_ONLY.includes(decider?.ruling),
+    copy: goesOut
+      ? {
+          marks,
+          patch: inOrder([...removeImitations(message, hostname), ...patchFor(message, edits)]),
+          ...to,
+        }
+      : undefined,
+  }
+}
+
+/** For a passthrough account and for outgoing mail. */
+export function unanalysedOutcome(message: Message, action: 'passed' | 'relayed', hostname: string): Outcome {
+  const marks =
+    action === 'passed' ? verdictMarks({ score: 0, class: 'ok', findings: [], note: 'not analysed' }) : ''
+  return {
+    verdict: 'good',
+    score: 0,
+    threshold: 0,
+    class: 'ok',
+    action,
+    reason: action === 'passed' ? 'Mail to this address is not analysed.' : 'Outgoing mail is not analysed.',
+    findings: [],
+    jailKind: null,
+    isEdited: false,
+    isDangerous: false,
+    needsMaster: false,
+    copy: { marks, patch: removeImitations(message, hostname) },
+  }
+}

@@ -1,0 +1,88 @@
+import type { Analyzer, LayerName, List, ListHit, Organisation } from '@postern/analyzers'
+import type { Catalogue, NamedList } from '../settings/catalogue.ts'
+import { type Layer, resolveSection, shippedLayer } from '../settings/layers.ts'
+
+interface CompiledLayer {
+  name: LayerName
+  entries: ReadonlyMap<string, string | null>
+  match(query: never): readonly string[]
+}
+
+interface LayeredList extends List<never> {
+  layers: CompiledLayer[]
+}
+
+/** One analyzer's settings and lists. Profiles that agree on them share the object, and so one run. */
+export interface AnalyzerSetup {
+  analyzer: Analyzer
+  settings: Record<string, unknown> & { enabled: boolean; points: Record<string, number | undefined> }
+  lists: Record<string, LayeredList>
+}
+
+/** A stack of layers, compiled for scanning. */
+export interface Profile {
+  layers: readonly Layer[]
+  organisation: Organisation | undefined
+  setups: ReadonlyMap<string, AnalyzerSetup>
+}
+
+function findIn(list: NamedList, layers: readonly CompiledLayer[], query: never): ListHit[] {
+  const isBinding = (layer: CompiledLayer, key: string): boolean => {
+    const value = layer.entries.get(key)
+    return typeof value === 'string' && Boolean(list.kind.isBinding?.({ key, value }))
+  }
+  /** The layer whose word on a key stands: the lowest that has one, unless a higher one binds it. */
+  const ownerOf = (key: string): CompiledLayer | undefined =>
+    layers.find((layer) => isBinding(layer, key)) ?? layers.findLast((layer) => layer.entries.has(key))
+  return layers.toReversed().flatMap((layer) =>
+    layer
+      .match(query)
+      .filter((key) => ownerOf(key) === layer)
+      .map((key) => ({ key, value: layer.entries.get(key) ?? '', layer: layer.name })),
+  )
+}
+
+/** Each layer compiles only its own entries, so a user's few do not cost a copy of the tenant's many. */
+function extendList(list: NamedList, above: LayeredList | undefined, layer: Layer): LayeredList {
+  const entries = layer.lists.get(list.name)
+  if (above && !entries) return above
+  const added = [...(entries ?? [])].flatMap(([key, value]) => (value === null ? [] : { key, value }))
+  const own = entries?.size ? [{ name: layer.name, entries, match: list.kind.compile(added) }] : []
+  const layers = [...(above?.layers ?? []), ...own]
+  return {
+    layers,
+    isEmpty: (above?.isEmpty ?? true) && added.length === 0,
+    find: (query) => findIn(list, layers, query),
+  }
+}
+
+function touches(layer: Layer, analyzer: Analyzer | undefined): boolean {
+  if (!analyzer) return false
+  const hasSetting = Object.keys(layer.values).some((key) => key.startsWith(`${analyzer.id}.`))
+  return hasSetting || Object.keys(analyzer.lists ?? {}).some((name) => layer.lists.has(name))
+}
+
+export function extendProfile(catalogue: Catalogue, above: Profile | undefined, layer: Layer): Profile {
+  const layers = [...(above?.layers ?? []), layer]
+  const setups = catalogue.analyzers.map((analyzer): [string, AnalyzerSetup] => {
+    const inherited = above?.setups.get(analyzer.id)
+    const used = (analyzer.uses ?? []).map((id) => above?.setups.get(id)?.analyzer)
+    // Tenants never share a run: an analyzer may read the organisation.
+    const isSame = !layer.organisation && ![analyzer, ...used].some((each) => touches(layer, each))
+    if (inherited && isSame) return [analyzer.id, inherited]
+    const declared = Object.keys(analyzer.lists ?? {}).flatMap((name) => catalogue.lists.get(name) ?? [])
+    const lists = Object.fromEntries(
+      declared.map((list) => [list.name, extendList(list, inherited?.lists[list.name], layer)]),
+    )
+    // The catalogue gave every analyzer `enabled` and `points`.
+    return [
+      analyzer.id,
+      { analyzer, lists, settings: resolveSection(analyzer, layers) as AnalyzerSetup['settings'] },
+    ]
+  })
+  return { layers, organisation: layer.organisation ?? above?.organisation, setups: new Map(setups) }
+}
+
+export function shippedProfile(catalogue: Catalogue): Profile {
+  return extendProfile(catalogue, undefined, shippedLayer(catalogue.lists.values()))
+}

@@ -1,0 +1,61 @@
+import { authenticate, type Dns, Message, type Ports } from '@postern/analyzers'
+import { cleanLine } from '../database/clean-text.ts'
+import { withBudget } from '../dns/budget.ts'
+import type { ScanRequest, ScanResult } from './job.ts'
+import { outcomeFor, unanalysedOutcome } from './outcome.ts'
+import type { Profile } from './profile.ts'
+import { analyzeFor, type Guard } from './scan.ts'
+
+export interface ScanTools {
+  guard: Guard
+  dns: Dns
+  ports: Omit<Ports, 'dns'>
+  /** One for each addressee. */
+  profiles: readonly Profile[]
+}
+
+function countHops(message: Message, hostname: string): ScanResult['hops'] {
+  const received = message.fields.filter((field) => field.name === 'received')
+  return {
+    all: received.length,
+    own: received.filter((field) => field.raw.includes(`by ${hostname} (Postern)`)).length,
+  }
+}
+
+/** The one scan: the SMTP listener, `scan` and `evaluate` all come here. */
+export async function scanMessage(
+  request: ScanRequest<unknown>,
+  { guard, dns, ports, profiles }: ScanTools,
+): Promise<ScanResult> {
+  const { raw, envelope, addressees, hostname, dnsSeconds } = request
+  const message = new Message(Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength))
+  const budget = dnsSeconds === undefined ? undefined : withBudget(dns, dnsSeconds)
+  const scan = { message, envelope, ports: { ...ports, ...(budget && { dns: budget.dns }) } }
+  try {
+    // Started first, so that its look-ups run while the content is read. If it breaks, nobody is proven.
+    const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')
+    const authentication = isInbound ? authenticate(scan).catch(() => undefined) : undefined
+    const analyze = analyzeFor(scan, guard)
+    const outcomes = await Promise.all(
+      addressees.map(async ({ skip, recipient }, index) => {
+        const profile = profiles[index]
+        if (!profile) throw new Error('An addressee has no settings')
+        return skip
+          ? unanalysedOutcome(message, skip, hostname)
+          : outcomeFor(message, await analyze(profile, recipient), profile.layers, hostname)
+      }),
+    )
+    return {
+      from: cleanLine(message.from.address, 320),
+      fromName: cleanLine(message.from.name, 200),
+      subject: cleanLine(message.subject),
+      hops: countHops(message, hostname),
+      body: request.wantsBody ? { text: message.text, attachments: message.attachments } : undefined,
+      authentication: await authentication,
+      dnsAnswers: budget?.finish() ?? {},
+      outcomes,
+    }
+  } finally {
+    budget?.finish()
+  }
+}

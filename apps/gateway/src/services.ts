@@ -1,0 +1,89 @@
+import type { Dns } from '@postern/analyzers'
+import type { TaskList } from 'graphile-worker'
+import { destination, type Logger, pino } from 'pino'
+import { z } from 'zod'
+import { createDirectory, type Directory } from './accounts/directory.ts'
+import { forgetExpiredLogins } from './accounts/login.ts'
+import { createSecrets, type Secrets } from './data-folder/keys.ts'
+import { type Changes, createChanges } from './database/changes.ts'
+import { type Database, openDatabase } from './database/database.ts'
+import { attemptBatch } from './delivery/attempt.ts'
+import { createConnections } from './delivery/connections.ts'
+import { createRouter } from './delivery/router.ts'
+import { createResolver } from './dns/resolver.ts'
+import type { Environment } from './environment.ts'
+import { applyRetention } from './jail/retention.ts'
+import { reportFailures } from './responses/failure-reports.ts'
+import { loadCatalogue } from './scanning/plugins.ts'
+import type { Catalogue } from './settings/catalogue.ts'
+import { createSettingsEditor, type SettingsEditor } from './settings/editing.ts'
+import { createLayerStore, type LayerStore } from './settings/layer-store.ts'
+import { readHostname } from './smtp/policy.ts'
+
+export interface Services {
+  environment: Environment
+  log: Logger
+  catalogue: Catalogue
+  database: Database
+  changes: Changes
+  layers: LayerStore
+  editor: SettingsEditor
+  directory: Directory
+  secrets: Secrets
+  dns: Dns | undefined
+  tasks: TaskList
+  close(): Promise<void>
+}
+
+/** The composition root: what the server and the commands share. `gateway.ts` adds what listens. */
+export async function openServices(environment: Environment, logLevel: string): Promise<Services> {
+  const log = pino({ level: logLevel, base: null, timestamp: pino.stdTimeFunctions.isoTime }, destination(2))
+  const catalogue = await loadCatalogue(environment.plugins)
+  const database = await openDatabase(environment)
+  const changes = createChanges()
+  const layers = createLayerStore(database, changes)
+  const directory = createDirectory(database, changes)
+  const secrets = createSecrets(environment)
+  const dns = createResolver(environment.dnsServers)
+  const router = createRouter({ database, changes, directory, secrets, dns, relay: environment.relay })
+  const connections = createConnections()
+
+  const tasks: TaskList = {
+    deliver: (payload) =>
+      attemptBatch(
+        { database, layers, router, connections, log },
+        z.object({ batch: z.string() }).parse(payload).batch,
+      ),
+    async 'report-failures'(payload) {
+      await reportFailures(
+        database,
+        z.object({ tenantId: z.string() }).parse(payload).tenantId,
+        await readHostname(layers),
+      )
+    },
+    async daily() {
+      log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')
+      await forgetExpiredLogins(database.prisma)
+    },
+  }
+
+  async function close(): Promise<void> {
+    connections.close()
+    await database.close()
+  }
+  const editor = createSettingsEditor(database, layers, changes)
+  return {
+    environment,
+    log,
+    catalogue,
+    database,
+    changes,
+    layers,
+    editor,
+    directory,
+    secrets,
+    dns,
+    tasks,
+    close,
+  }
+}

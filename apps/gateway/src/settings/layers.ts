@@ -1,0 +1,90 @@
+import type { LayerName, ListHit, Organisation, Section, SettingsOf, WritableLayer } from '@postern/analyzers'
+import { z } from 'zod'
+import type { NamedList } from './catalogue.ts'
+
+/** Whose settings: nobody's means the installation's. */
+export interface Scope {
+  tenantId?: string | undefined
+  accountId?: string | undefined
+}
+
+/** One layer's differences from those above it. Plain data, so that it can cross to a worker thread. */
+export interface Layer {
+  name: LayerName
+  /** New at each loading; workers cache by it. */
+  version: string
+  values: Record<string, unknown>
+  /** By list, then by key. Null hides an inherited entry. */
+  lists: Map<string, Map<string, string | null>>
+  organisation?: Organisation
+}
+
+export const INSTALLATION = 'installation'
+const DEPTH: Record<WritableLayer, number> = { installation: 0, tenant: 1, user: 2 }
+
+export function layerNameOf(scope: Scope): WritableLayer {
+  if (scope.accountId) return 'user'
+  return scope.tenantId ? 'tenant' : 'installation'
+}
+
+export function layerIdsOf(scope: Scope): string[] {
+  return [INSTALLATION, scope.tenantId, scope.accountId].filter((id) => id !== undefined)
+}
+
+export function mayChange(layer: WritableLayer, lowestAllowed: WritableLayer): boolean {
+  return DEPTH[layer] <= DEPTH[lowestAllowed]
+}
+
+/** The value in force and where it comes from. Changed points add up over the layers, code by code. */
+export function resolveSetting(
+  key: string,
+  schema: z.core.$ZodType,
+  layers: readonly Layer[],
+): { value: unknown; layer: LayerName } {
+  let value = z.parse(schema, undefined)
+  let from: LayerName = 'shipped'
+  for (const layer of layers) {
+    // A stored value that a newer plugin no longer accepts must not stop the mail.
+    const stored = key in layer.values ? z.safeParse(schema, layer.values[key]) : undefined
+    if (!stored?.success) continue
+    value = key.endsWith('.points') ? Object.assign({}, value, stored.data) : stored.data
+    from = layer.name
+  }
+  return { value, layer: from }
+}
+
+export function resolveSection<Shape extends z.ZodRawShape>(
+  section: Section<Shape>,
+  layers: readonly Layer[],
+): SettingsOf<Shape> {
+  const entries = Object.entries(section.settings).map(([name, schema]) => [
+    name,
+    resolveSetting(`${section.id}.${name}`, schema, layers).value,
+  ])
+  return Object.fromEntries(entries)
+}
+
+export function shippedLayer(lists: Iterable<NamedList>): Layer {
+  const entriesOf = (list: NamedList): Map<string, string> =>
+    new Map((list.shipped ?? []).map((line) => list.kind.parse(line)).map(({ key, value }) => [key, value]))
+  return {
+    name: 'shipped',
+    version: 'shipped',
+    values: {},
+    lists: new Map([...lists].map((list) => [list.name, entriesOf(list)])),
+  }
+}
+
+/** The entries in force, each with the layer that it comes from. */
+export function resolveList(list: NamedList, layers: readonly Layer[]): Map<string, ListHit> {
+  const entries = new Map<string, ListHit>()
+  for (const layer of layers) {
+    for (const [key, value] of layer.lists.get(list.name) ?? []) {
+      const inherited = entries.get(key)
+      if (inherited && list.kind.isBinding?.(inherited)) continue
+      if (value === null) entries.delete(key)
+      else entries.set(key, { key, value, layer: layer.name })
+    }
+  }
+  return entries
+}

@@ -1,0 +1,66 @@
+import type { AddressInfo } from 'node:net'
+import { SMTPServer, type SMTPServerOptions } from 'smtp-server'
+import { loadCertificate } from '../data-folder/keys.ts'
+import type { Environment } from '../environment.ts'
+import { InputError, messageOf } from '../errors.ts'
+import { formatHostPort, type HostPort } from '../host-port.ts'
+import { followPolicy, type ListenerPolicy } from './policy.ts'
+import { createHandlers, type SessionNeeds } from './session.ts'
+
+export interface Listener {
+  addresses: HostPort[]
+  close(): Promise<void>
+}
+
+type Needs = SessionNeeds & Parameters<typeof followPolicy>[0] & { environment: Environment }
+
+const CLOSE_MS = 5000
+
+function optionsFor({ hostname, banner, maxMessageBytes, idleSeconds }: ListenerPolicy): SMTPServerOptions {
+  return { name: hostname, banner, size: maxMessageBytes, socketTimeout: idleSeconds * 1000 }
+}
+
+export function listenOn(server: SMTPServer, address: HostPort): Promise<HostPort> {
+  return new Promise((resolve, reject) => {
+    server.once('error', reject)
+    server.listen(address.port, address.host, () =>
+      resolve({ host: address.host, port: (server.server.address() as AddressInfo).port }),
+    )
+  })
+}
+
+export async function startListener(needs: Needs): Promise<Listener> {
+  const servers: SMTPServer[] = []
+  let policy!: ListenerPolicy
+  await followPolicy(needs, (changed) => {
+    policy = changed
+    for (const server of servers) Object.assign(server.options, optionsFor(policy))
+  })
+  const options: SMTPServerOptions = {
+    ...(await loadCertificate(needs.environment, policy.hostname)),
+    ...createHandlers(needs, () => policy),
+    disabledCommands: ['AUTH', 'WIZ', 'SHELL', 'KILL'],
+    disableReverseLookup: true,
+    // Real senders use addresses that the standard forbids, such as two dots in a row.
+    lenientAddressParsing: true,
+    closeTimeout: CLOSE_MS,
+  }
+  const close = async (): Promise<void> => {
+    await Promise.all(servers.map((server) => new Promise<void>((resolve) => server.close(resolve))))
+  }
+  const addresses: HostPort[] = []
+  for (const address of needs.environment.smtpListen) {
+    const server = new SMTPServer({ ...options, ...optionsFor(policy) })
+    server.on('error', (error) => needs.log.debug({ err: error }, 'an SMTP connection failed'))
+    try {
+      addresses.push(await listenOn(server, address))
+      servers.push(server)
+    } catch (error) {
+      await close()
+      throw new InputError(
+        `Cannot listen for SMTP on ${formatHostPort(address)}: ${messageOf(error)}. Change POSTERN_SMTP_LISTEN.`,
+      )
+    }
+  }
+  return { addresses, close }
+}

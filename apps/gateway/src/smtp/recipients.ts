@@ -1,0 +1,117 @@
+import { domainOf, foldAddress, foldDomain, splitAddress, withoutTag } from '@postern/analyzers'
+import { AccountType } from '@postern/shared'
+import type { Directory, LocalDomain, Owner } from '../accounts/directory.ts'
+import type { LayerStore } from '../settings/layer-store.ts'
+import { recipientsSection } from '../settings/sections.ts'
+import { Reply } from './reply.ts'
+
+/** An accepted recipient. */
+export interface Destination {
+  address: string
+  deliverTo: string
+  tenantId: string
+  owner: Owner | undefined
+  /** Why it is not analysed, if it is not. */
+  skip: 'passed' | 'relayed' | undefined
+}
+
+interface Needs {
+  directory: Directory
+  layers: LayerStore
+}
+
+/** Old forms of routing, with which the mail server could be made to relay what Postern accepted. */
+const ROUTED = /[%!"]/
+
+/** smtp-server hands over domains in Unicode. Only a local part that needs SMTPUTF8 anyway keeps them so. */
+export function onTheWire(address: string): string {
+  const { local, domain } = splitAddress(address)
+  const isAscii = (text: string): boolean => /^[ -~]*$/.test(text)
+  return isAscii(local) && !isAscii(domain) ? `${local}@${foldDomain(domain)}` : address
+}
+
+async function findOwner(
+  { directory }: Needs,
+  address: string,
+  domain: LocalDomain,
+): Promise<{ owner: Owner; deliverTo: string } | undefined> {
+  const folded = foldAddress(address)
+  const exact = await directory.owner(folded)
+  if (exact) return { owner: exact, deliverTo: exact.address === folded ? address : exact.address }
+  const untagged = withoutTag(folded)
+  const owner = untagged !== folded && !ROUTED.test(folded) ? await directory.owner(untagged) : undefined
+  if (!owner || owner.tenantId !== domain.tenantId) return undefined
+  const { local } = splitAddress(address)
+  const account = splitAddress(owner.address)
+  return {
+    owner,
+    deliverTo:
+      owner.address === untagged
+        ? address
+        : `${account.local}${local.slice(local.indexOf('+'))}@${account.domain}`,
+  }
+}
+
+async function resolveLocal(needs: Needs, address: string, domain: LocalDomain): Promise<Destination> {
+  const { tenantId } = domain
+  if (domain.isSuspended)
+    throw new Reply(451, '4.2.1 Mail for this domain is suspended; try again later', tenantId)
+  const { unknown, rewriteAliases } = await needs.layers.read(recipientsSection, { tenantId })
+  const to = (owner: Owner | undefined, deliverTo: string): Destination => {
+    return {
+      address,
+      deliverTo,
+      tenantId,
+      owner,
+      skip: owner?.type === AccountType.passthrough ? 'passed' : undefined,
+    }
+  }
+  const found = await findOwner(needs, address, domain)
+  if (found && found.owner.type !== AccountType.inactive)
+    return to(found.owner, rewriteAliases ? found.deliverTo : address)
+
+  // RFC 5321, 4.5.1: every domain has a postmaster.
+  if (splitAddress(address).local.toLowerCase() === 'postmaster') {
+    const master = await needs.directory.firstMaster(tenantId)
+    return to(master ? await needs.directory.owner(master) : undefined, (rewriteAliases && master) || address)
+  }
+  if (!found && !ROUTED.test(address)) {
+    if (unknown === 'pass') return { ...to(undefined, address), skip: 'passed' }
+    const catchAll = unknown.includes('@') ? await needs.directory.owner(foldAddress(unknown)) : undefined
+    if (catchAll?.tenantId === tenantId && catchAll.type !== AccountType.inactive)
+      return to(catchAll, catchAll.address)
+  }
+  throw new Reply(550, '5.1.1 There is no such user here', tenantId)
+}
+
+/** `relayTenant` is the tenant whose relay range holds the client. */
+export async function resolveRecipient(
+  needs: Needs,
+  typed: string,
+  relayTenant: string | undefined,
+): Promise<Destination> {
+  const firstDomain = typed.includes('@') ? undefined : await needs.directory.firstDomain()
+  const address = firstDomain ? `${typed}@${firstDomain}` : onTheWire(typed)
+  const domain = await needs.directory.domain(domainOf(address))
+  if (domain) {
+    const destination = await resolveLocal(needs, address, domain)
+    return domain.tenantId === relayTenant ? { ...destination, skip: 'relayed' } : destination
+  }
+  if (!relayTenant || !address.includes('@'))
+    throw new Reply(550, '5.7.1 Relaying denied: this is not one of our domains')
+  return { address, deliverTo: address, tenantId: relayTenant, owner: undefined, skip: 'relayed' }
+}
+
+/** A relay range may send only in its own tenant's name. */
+export async function checkRelaySender(
+  { directory }: Needs,
+  sender: string,
+  relayTenant: string,
+): Promise<void> {
+  if (sender === '') return
+  const domain = await directory.domain(domainOf(sender))
+  if (domain?.tenantId !== relayTenant)
+    throw new Reply(550, '5.7.1 Mail from this network must have a sender in its own domains', relayTenant)
+  if (domain.isSuspended)
+    throw new Reply(451, '4.7.1 Mail from this domain is suspended; try again later', relayTenant)
+}

@@ -1,0 +1,150 @@
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { ACCOUNTS, PASSWORD, startPostern } from './rig/postern.js'
+import { GTUBE } from './rig/smtp-client.js'
+
+let postern
+let annsMessage
+
+const post = (path, body, headers) =>
+  fetch(`${postern.url}/api/v1${path}`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json', ...headers },
+    body: JSON.stringify(body),
+  })
+
+async function logIn(email) {
+  const cookie = (await post('/session', { email, password: PASSWORD })).headers
+    .get('set-cookie')
+    .split(';')[0]
+  return async (method, path, origin = postern.url) => {
+    const response = await fetch(`${postern.url}/api/v1${path}`, {
+      method,
+      headers: { cookie, ...(origin && { origin }) },
+    })
+    return { status: response.status, body: await response.json().catch(() => undefined) }
+  }
+}
+
+beforeAll(async () => {
+  postern = await startPostern({ accounts: `${ACCOUNTS}blind=5\nlocked=4\nguessed=2` })
+  await postern.run('tenant', 'add', 'other')
+  await postern.import('accounts', 'eve@other.example=1', '--tenant', 'other')
+  const addresses = ['master', 'ann', 'bob', 'blind', 'locked', 'guessed'].map(
+    (name) => `${name}@example.org`,
+  )
+  await Promise.all(
+    [...addresses, 'eve@other.example'].map((address) => postern.pipe(`${PASSWORD}\n`, 'passwd', address)),
+  )
+  for (const subject of ['one', 'two', 'three'])
+    await postern.send({ to: ['ann@example.org', 'blind@example.org'], subject, body: `Secret. ${GTUBE}` })
+  annsMessage = `/messages/${(await postern.jail('ann@example.org'))[0].id}`
+})
+afterAll(() => postern.destroy())
+
+test('every route but the public ones needs a login', async () => {
+  const { paths } = await (await fetch(`${postern.url}/api/v1/openapi.json`)).json()
+  const open = []
+  for (const [path, methods] of Object.entries(paths)) {
+    for (const method of Object.keys(methods)) {
+      const { status } = await fetch(postern.url + path.replace('{id}', 'x'), { method })
+      if (status !== 401) open.push(`${method} ${path}`)
+    }
+  }
+  expect(open.sort()).toEqual([
+    'get /api/v1/installation',
+    'get /api/v1/openapi.json',
+    'get /healthz',
+    'post /api/v1/session',
+    'post /api/v1/setup',
+  ])
+})
+
+test('a user pages through their own jail and reads it', async () => {
+  const ann = await logIn('ANN@example.org')
+  const { body: first } = await ann('GET', '/messages?limit=2&scope=tenant')
+  const { body: second } = await ann('GET', `/messages?limit=2&cursor=${first.next}`)
+  expect([...first.items, ...second.items].map((item) => item.subject)).toEqual(['three', 'two', 'one'])
+  expect(second.next).toBeNull()
+  const { body } = await ann('GET', annsMessage)
+  expect(body).toMatchObject({
+    body: { text: expect.stringContaining('Secret') },
+    findings: [{ code: 'gtube' }],
+    envelope: { to: 'ann@example.org' },
+  })
+})
+
+test.each(['bob@example.org', 'eve@other.example'])(
+  '%s gets 404 for someone else’s message',
+  async (email) => {
+    const stranger = await logIn(email)
+    for (const [method, path] of [
+      ['GET', annsMessage],
+      ['POST', `${annsMessage}/release`],
+      ['DELETE', annsMessage],
+      ['GET', '/messages/nonsense'],
+    ]) {
+      expect((await stranger(method, path)).status).toBe(404)
+    }
+    expect((await stranger('GET', '/messages?scope=tenant')).body.items).toEqual([])
+  },
+)
+
+test('account types keep their limits', async () => {
+  const blind = await logIn('blind@example.org')
+  const [{ id }] = await postern.jail('blind@example.org')
+  expect([
+    (await blind('GET', '/messages')).status,
+    (await blind('POST', `/messages/${id}/release`)).status,
+  ]).toEqual([403, 403])
+  expect((await post('/session', { email: 'locked@example.org', password: PASSWORD })).status).toBe(401)
+})
+
+test('a master sees the report, and reads the body only by a setting, audited', async () => {
+  const master = await logIn('master@example.org')
+  expect((await master('GET', '/messages?scope=tenant')).body.items).toHaveLength(6)
+  expect((await master('GET', annsMessage)).body).toMatchObject({
+    subject: 'three',
+    body: null,
+    canRelease: true,
+  })
+  await postern.set('jail.mastersReadMail', true, '--tenant', 'default')
+  expect((await master('GET', annsMessage)).body.body.text).toContain('Secret')
+  expect(await postern.json('audit', '--tenant', 'default')).toMatchObject([
+    { actor: 'master@example.org', action: 'read' },
+  ])
+})
+
+test('a change needs a same-origin Origin, and happens once', async () => {
+  const ann = await logIn('ann@example.org')
+  for (const origin of ['http://elsewhere.example', 'null', ''])
+    expect((await ann('POST', `${annsMessage}/release`, origin)).status).toBe(403)
+  expect((await ann('GET', `${annsMessage}/release`)).status).toBe(404)
+  expect((await ann('POST', `${annsMessage}/release`)).body.alreadyReleased).toBe(false)
+  expect((await ann('POST', `${annsMessage}/release`)).body.alreadyReleased).toBe(true)
+  expect((await ann('DELETE', annsMessage)).status).toBe(204)
+  await postern.settle()
+  expect(postern.mailServer.messages).toHaveLength(1)
+  expect((await ann('GET', annsMessage)).status).toBe(404)
+})
+
+test('more than ten wrong passwords in a row get 429', async () => {
+  const attempt = async (password) =>
+    (await post('/session', { email: 'guessed@example.org', password })).status
+  const wrong = (count) => Promise.all(Array.from({ length: count }, () => attempt('')))
+  await wrong(9)
+  expect(await attempt(PASSWORD)).toBe(200)
+  expect((await wrong(11)).sort()).toEqual([...Array(10).fill(401), 429])
+  expect(await attempt(PASSWORD)).toBe(429)
+})
+
+test('passwords are Argon2id, and logging out or changing one ends a login', async () => {
+  expect((await postern.sql('SELECT "passwordHash" FROM accounts'))[0].passwordHash).toMatch(/^\$argon2id\$/)
+  const [first, second] = [await logIn('bob@example.org'), await logIn('bob@example.org')]
+  await first('DELETE', '/session')
+  expect([(await first('GET', '/session')).status, (await second('GET', '/session')).status]).toEqual([
+    401, 200,
+  ])
+  await expect(postern.pipe('short', 'passwd', 'bob@example.org')).rejects.toThrow('at least 8')
+  await postern.pipe('another password', 'passwd', 'bob@example.org')
+  expect((await second('GET', '/session')).status).toBe(401)
+})

@@ -1,0 +1,123 @@
+import { mkdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { startPostgres } from '../src/database/postgres-process.ts'
+import { startMailServer } from './rig/mail-server.js'
+import { Postern, startPostern } from './rig/postern.js'
+import { dial, GTUBE, letter, transact } from './rig/smtp-client.js'
+
+async function start(options) {
+  const postern = await startPostern(options)
+  onTestFinished(() => postern.destroy())
+  return postern
+}
+
+test('every acknowledged message arrives after SIGKILL with the mail server down', async () => {
+  const postern = await start()
+  const { port } = postern.mailServer
+  await postern.mailServer.close()
+  const acknowledged = []
+  async function sendUntilKilled(client) {
+    const session = await dial(postern.smtpPort)
+    await session.ask('EHLO mail.example.net')
+    for (let number = 0; number < 1000; number++) {
+      const subject = `note ${client}/${number}.`
+      if (!(await transact(session, { subject })).reply.startsWith('250')) return
+      acknowledged.push(subject)
+    }
+  }
+  const senders = Promise.all([1, 2, 3, 4].map(sendUntilKilled))
+  await expect.poll(() => acknowledged.length).toBeGreaterThan(60)
+  await postern.stop('SIGKILL')
+  await senders
+
+  postern.mailServer = await startMailServer({ port })
+  await postern.start()
+  const missing = () => acknowledged.filter((subject) => postern.mailServer.containing(subject).length === 0)
+  await expect.poll(missing, { timeout: 60_000 }).toEqual([])
+})
+
+test('a delivery that a killed gateway held resumes unaided', async () => {
+  const postern = await start()
+  await new Promise((resolve) => {
+    postern.mailServer.beforeAnswer = () => new Promise(() => resolve())
+    postern.send({ subject: 'in flight' })
+  })
+  await postern.stop('SIGKILL')
+  postern.mailServer.beforeAnswer = undefined
+  await postern.start()
+  expect((await postern.mailServer.next('in flight', 60)).to).toEqual(['ann@example.org'])
+})
+
+test('with the database stopped senders get 451, and mail flows again when it returns', async () => {
+  const host = new Postern()
+  mkdirSync(host.env.POSTERN_DATA_DIR)
+  let postgres = startPostgres(host.env.POSTERN_DATA_DIR)
+  onTestFinished(async () => {
+    postgres.stop()
+    await host.destroy()
+  })
+  await postgres.ready
+  const postern = await start({
+    env: {
+      DATABASE_URL: `postgresql://postern@localhost/postgres?host=${host.env.POSTERN_DATA_DIR}/postgres`,
+    },
+  })
+  const session = await dial(postern.smtpPort)
+  for (const command of [
+    'EHLO mail.example.net',
+    'MAIL FROM:<sender@example.net>',
+    'RCPT TO:<ann@example.org>',
+    'DATA',
+  ])
+    await session.ask(command)
+  postgres.stop()
+  await postgres.ended
+
+  expect(await session.ask(`${letter({ subject: 'too early' })}.`)).toMatch(/^451/)
+  session.close()
+  expect((await postern.send({ to: 'bob@example.org', subject: 'too early' })).reply).toMatch(/^451/)
+  expect((await fetch(`${postern.url}/healthz`)).status).toBe(503)
+
+  postgres = startPostgres(host.env.POSTERN_DATA_DIR)
+  await postgres.ready
+  await postern.import('accounts', 'new=2')
+  await expect
+    .poll(async () => (await postern.send({ to: 'new@example.org', subject: 'back again' })).reply)
+    .toMatch(/^250/)
+  await postern.mailServer.next('back again')
+  expect(postern.mailServer.containing('too early')).toEqual([])
+})
+
+test('the embedded database comes back by itself after SIGKILL, with all its mail', async () => {
+  const postern = await start()
+  await postern.send({ subject: 'before', body: GTUBE })
+  process.kill(
+    Number.parseInt(readFileSync(join(postern.env.POSTERN_DATA_DIR, 'postgres/postmaster.pid'), 'utf8'), 10),
+    'SIGKILL',
+  )
+  await expect.poll(() => postern.jail('ann@example.org')).toMatchObject([{ subject: 'before' }])
+  await expect.poll(async () => (await postern.send({ subject: 'after' })).reply).toMatch(/^250/)
+  await postern.mailServer.next('Subject: after')
+})
+
+test('a second server on one data folder stops, and commands work without any', async () => {
+  const postern = await start()
+  await expect(postern.run('serve')).rejects.toThrow(/already running on the data folder/)
+  await postern.send({ subject: 'offline', body: GTUBE })
+  await postern.stop()
+  const [first, second] = await Promise.all([
+    postern.jail('ann@example.org'),
+    postern.jail('ann@example.org'),
+  ])
+  expect(second).toEqual(first)
+  await postern.run('jail', 'release', first[0].id)
+  expect(postern.mailServer.containing('Subject: offline')).toHaveLength(1)
+})
+
+test('works in a data folder whose path is too long for a socket', async () => {
+  const postern = new Postern()
+  onTestFinished(() => postern.destroy())
+  postern.env.POSTERN_DATA_DIR = join(postern.folder, 'a long name '.repeat(12))
+  expect(await postern.run('settings', 'get', 'score.spam')).toBe('190\n')
+})

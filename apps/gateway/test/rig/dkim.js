@@ -1,0 +1,28 @@
+import { generateKeyPairSync } from 'node:crypto'
+import mailauth from 'mailauth'
+
+/** A key for a domain: the DNS records that publish it, and a function that signs with it. */
+export function dkimKey(domain) {
+  const pair = generateKeyPairSync('rsa', { modulusLength: 1024 })
+  const key = {
+    signingDomain: domain,
+    selector: 'mail',
+    privateKey: pair.privateKey.export({ type: 'pkcs8', format: 'pem' }),
+  }
+  const record = `v=DKIM1; k=rsa; p=${pair.publicKey.export({ type: 'spki', format: 'der' }).toString('base64')}`
+  return {
+    key,
+    records: { [`mail._domainkey.${domain}`]: { TXT: [record] } },
+    async sign(raw, options = {}) {
+      const { signatures } = await mailauth.dkimSign(raw, {
+        signTime: new Date(),
+        signatureData: [{ ...key, ...options }],
+      })
+      return signatures + raw
+    },
+    async verify(raw) {
+      const { results } = await mailauth.dkimVerify(raw, { resolver: async () => [[record]] })
+      return results[0].status.result
+    },
+  }
+}

@@ -1,0 +1,138 @@
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+import pg from 'pg'
+import { startMailServer } from './mail-server.js'
+import { sendMail } from './smtp-client.js'
+
+export const BIN = fileURLToPath(new URL('../../../../bin/postern.js', import.meta.url))
+export const PASSWORD = 'correct horse battery'
+export const ACCOUNTS = '@example.org=1\nmaster=1\nann=2\nbob=2\n'
+
+/** A real installation in a temporary folder, driven through its command line and its sockets. */
+export class Postern {
+  folder = mkdtempSync(join(tmpdir(), 'postern-test-'))
+  output = ''
+
+  constructor(env = {}) {
+    this.env = {
+      PATH: process.env.PATH,
+      TMPDIR: this.folder,
+      POSTERN_DATA_DIR: join(this.folder, 'data'),
+      POSTERN_SMTP_LISTEN: '127.0.0.1:0',
+      POSTERN_HTTP_LISTEN: '127.0.0.1:0',
+      POSTERN_DNS: 'off',
+      ...env,
+    }
+  }
+
+  file(name, content) {
+    writeFileSync(join(this.folder, name), content)
+    return join(this.folder, name)
+  }
+
+  /** Resolves whatever the exit code. */
+  attempt(args, input = '') {
+    return new Promise((resolve) => {
+      const options = { env: this.env, cwd: this.folder, maxBuffer: 1 << 28 }
+      const child = execFile(process.execPath, [BIN, ...args], options, (error, stdout, stderr) =>
+        resolve({ code: error?.code ?? 0, stdout, stderr }),
+      )
+      child.stdin.on('error', () => {}).end(input)
+    })
+  }
+
+  async pipe(input, ...args) {
+    const { code, stdout, stderr } = await this.attempt(args, input)
+    if (code !== 0) throw new Error(stderr)
+    return stdout
+  }
+
+  run(...args) {
+    return this.pipe('', ...args)
+  }
+
+  async json(...args) {
+    return JSON.parse(await this.run(...args, '--json'))
+  }
+
+  import(kind, text, ...args) {
+    return this.pipe(text, 'import', '-', '--as', kind, ...args)
+  }
+
+  set(key, value, ...args) {
+    return this.run('settings', 'set', key, JSON.stringify(value), ...args)
+  }
+
+  jail(user) {
+    return this.json('jail', 'list', '--user', user)
+  }
+
+  send(mail) {
+    return sendMail(this.smtpPort, mail)
+  }
+
+  async sql(text, values) {
+    const client = new pg.Client(
+      this.env.DATABASE_URL ?? {
+        host: join(this.env.POSTERN_DATA_DIR, 'postgres'),
+        user: 'postern',
+        database: 'postgres',
+      },
+    )
+    await client.connect()
+    return (await client.query(text, values).finally(() => client.end())).rows
+  }
+
+  /** Waits until nothing is on its way, so that a test can say what did not arrive. */
+  async settle() {
+    const due = `SELECT FROM graphile_worker.jobs WHERE run_at < now() + interval '3 seconds' AND task_identifier <> 'daily'`
+    while ((await this.sql(due)).length > 0) await sleep(50)
+  }
+
+  async start(...args) {
+    this.server = spawn(process.execPath, [BIN, 'serve', ...args], { env: this.env, cwd: this.folder })
+    this.output = ''
+    for (const stream of [this.server.stdout, this.server.stderr])
+      stream.on('data', (data) => {
+        this.output += data
+      })
+    while (!this.output.includes('Web client')) {
+      if (this.server.exitCode !== null || this.server.signalCode) throw new Error(this.output)
+      await sleep(25)
+    }
+    this.smtpPorts = /SMTP +(.*)/
+      .exec(this.output)[1]
+      .split(', ')
+      .map((address) => Number(address.split(':').at(-1)))
+    this.smtpPort = this.smtpPorts[0]
+    this.url = /Web client +(\S+)/.exec(this.output)[1]
+    return this
+  }
+
+  async stop(signal = 'SIGTERM') {
+    if (this.server?.kill(signal)) await once(this.server, 'exit')
+  }
+
+  async destroy() {
+    await this.stop()
+    await this.mailServer?.close()
+    const lock = join(this.env.POSTERN_DATA_DIR, 'postgres/postmaster.pid')
+    for (let waited = 0; existsSync(lock) && waited < 200; waited++) await sleep(50)
+    rmSync(this.folder, { recursive: true, force: true })
+  }
+}
+
+/** A running gateway with accounts, in front of a mail server of its own. */
+export async function startPostern({ accounts = ACCOUNTS, env, mailServer: options } = {}) {
+  const mailServer = await startMailServer(options)
+  const postern = new Postern({ POSTERN_RELAY: `127.0.0.1:${mailServer.port}`, ...env })
+  postern.mailServer = mailServer
+  await postern.start()
+  if (accounts) await postern.import('accounts', accounts)
+  return postern
+}

@@ -1,0 +1,15 @@
+import { type CSSVariablesResolver, createTheme } from '@mantine/core'
+
+export const theme = createTheme({
+  primaryColor: 'indigo',
+  primaryShade: { light: 8, dark: 7 },
+  defaultRadius: 'md',
+  headings: { fontWeight: '650' },
+})
+
+/** Mantine's own dimmed text falls short of WCAG's 4.5 to 1. */
+export const readableColours: CSSVariablesResolver = () => ({
+  variables: {},
+  light: { '--mantine-color-dimmed': '#5c646c', '--postern-sunken': '#f6f7f9' },
+  dark: { '--mantine-color-dimmed': '#adb1b6', '--postern-sunken': '#1d1d1d' },
+})

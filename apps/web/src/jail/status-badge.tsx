@@ -1,0 +1,20 @@
+import { Badge } from '@mantine/core'
+import type { JailItem } from '@postern/shared'
+import type { ReactElement } from 'react'
+
+function statusOf(item: JailItem): [label: string, colour: string] {
+  if (item.releasedAt) return ['Released', 'teal']
+  if (item.class === 'virus') return ['Virus', 'red']
+  if (item.kind === 'modified') return ['Modified', 'blue']
+  if (item.kind === 'good') return ['Delivered', 'gray']
+  return item.class === 'blocked' ? ['Probable spam', 'orange'] : ['Spam', 'red']
+}
+
+export function StatusBadge({ item }: { item: JailItem }): ReactElement {
+  const [label, colour] = statusOf(item)
+  return (
+    <Badge variant="light" color={colour} size="sm" tt="none" flex="none">
+      {label}
+    </Badge>
+  )
+}

@@ -1,0 +1,35 @@
+import type { Installation, Login, Session } from '@postern/shared'
+import { type UseMutationResult, type UseQueryResult, useMutation, useQuery } from '@tanstack/react-query'
+import { api, queryClient } from '../app/api.ts'
+
+/** Null when nobody is logged in. */
+export function useSession(): UseQueryResult<Session | null> {
+  return useQuery({
+    queryKey: ['session'],
+    queryFn: () => api<Session | null>('GET', '/session'),
+    staleTime: Number.POSITIVE_INFINITY,
+  })
+}
+
+export function useInstallation(): UseQueryResult<Installation> {
+  return useQuery({ queryKey: ['installation'], queryFn: () => api<Installation>('GET', '/installation') })
+}
+
+/** Whoever comes next must see nothing that was loaded for the person before. */
+export function switchSession(session: Session | null): void {
+  queryClient.removeQueries({
+    predicate: ({ queryKey }) => queryKey[0] !== 'session' && queryKey[0] !== 'installation',
+  })
+  queryClient.setQueryData(['session'], session)
+}
+
+export function useLogIn(): UseMutationResult<Session, Error, Login> {
+  return useMutation({
+    mutationFn: (login) => api<Session>('POST', '/session', login),
+    onSuccess: switchSession,
+  })
+}
+
+export function useLogOut(): UseMutationResult<void, Error, void> {
+  return useMutation({ mutationFn: () => api('DELETE', '/session'), onSettled: () => switchSession(null) })
+}

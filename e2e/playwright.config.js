@@ -1,0 +1,29 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { defineConfig } from '@playwright/test'
+
+const candidates = process.env.PATH.split(delimiter).flatMap((folder) => [
+  join(folder, 'chromium'),
+  join(folder, 'chromium-browser'),
+])
+
+export default defineConfig({
+  testMatch: '*.spec.js',
+  timeout: 90_000,
+  expect: { timeout: 20_000 },
+  workers: 1,
+  forbidOnly: true,
+  reporter: 'list',
+  outputDir: '../test-results',
+  use: {
+    launchOptions: {
+      executablePath: process.env.CHROMIUM_PATH ?? candidates.find(existsSync),
+      // The browser resolves no name, so that it can reach nothing but the gateway on loopback.
+      args: [
+        '--disable-background-networking',
+        '--disable-quic',
+        '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+      ],
+    },
+  },
+})

@@ -1,0 +1,28 @@
+export interface DnsRecords {
+  A: string
+  AAAA: string
+  PTR: string
+  /** The strings of one record. */
+  TXT: string[]
+  MX: { exchange: string; priority: number }
+}
+export type DnsType = keyof DnsRecords
+
+/** `failed` is a time-out or a server's error. It never means that the name does not exist. */
+export type DnsAnswer<Type extends DnsType = DnsType> =
+  | { status: 'found'; records: DnsRecords[Type][] }
+  | { status: 'no-name' | 'no-records' | 'failed'; records: [] }
+
+export type Dns = <Type extends DnsType>(name: string, type: Type) => Promise<DnsAnswer<Type>>
+
+/** All that an analyzer can reach beyond the message. A missing port means: abstain. */
+export interface Ports {
+  dns?: Dns
+  /** Tests a backtracking pattern. Undefined when it passed its deadline. */
+  testPattern(pattern: RegExp, text: string): boolean | undefined
+  /** The name of the virus, if there is one. Throws ServiceDown when the scanner does not answer. */
+  findVirus?(scanner: string, message: Buffer): Promise<string | undefined>
+}
+
+/** A service that a safety check needs is down. The sender gets 451 and tries again. */
+export class ServiceDown extends Error {}

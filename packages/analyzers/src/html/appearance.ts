@@ -1,0 +1,110 @@
+import namedColours from '../data/colours.json' with { type: 'json' }
+import type { Tag } from './tokens.ts'
+
+/** How text looks inside an element, as far as inline styles and simple class rules say. */
+export interface Appearance {
+  /** Nothing inside can become visible again. */
+  isRemoved: boolean
+  fontPixels: number
+  /** 0xRRGGBB. */
+  colour: number | undefined
+  /** Undefined over an image, or where a style sheet may have set it. */
+  background: number | undefined
+}
+
+export const PAGE: Appearance = { isRemoved: false, fontPixels: 16, colour: undefined, background: 0xffffff }
+
+const NAMED_COLOURS = new Map(Object.entries(namedColours))
+const FONT_SIZE_PIXELS = [10, 10, 13, 16, 18, 24, 32, 48]
+const HEADING_PIXELS = new Map([
+  ['h1', 32],
+  ['h2', 24],
+])
+const PIXELS_IN_UNIT = new Map([
+  ['pt', 4 / 3],
+  ['rem', 16],
+  ['mm', 3.8],
+  ['cm', 38],
+  ['in', 96],
+])
+const NEVER_SHOWN = new Set(['title', 'template', 'noscript'])
+const HIDING_STYLE =
+  /display\s*:\s*none|visibility\s*:\s*hidden|opacity\s*:\s*0(?:\.0+)?\s*(?:[;!]|$)|(?:text-indent|left|top)\s*:\s*-\d{4}/
+const CLIPPED = /(?<![\w-])(?:max-)?(?:height|width)\s*:\s*0(?:px)?\s*(?:[;!]|$)/
+
+function parseColour(text: string): number | undefined {
+  const value = text.trim().toLowerCase()
+  const digits = /^#?([0-9a-f]{6}|[0-9a-f]{3})\b/.exec(NAMED_COLOURS.get(value) ?? value)?.[1]
+  if (digits) return Number.parseInt(digits.length === 3 ? digits.replace(/./g, '$&$&') : digits, 16)
+  const rgb = /^rgba?\(\s*(\d+)[ ,]+(\d+)[ ,]+(\d+)/.exec(value)
+  return rgb ? (Number(rgb[1]) << 16) | (Number(rgb[2]) << 8) | Number(rgb[3]) : undefined
+}
+
+export function channels(colour: number): [number, number, number] {
+  return [colour >> 16, (colour >> 8) & 255, colour & 255]
+}
+
+function styledPixels(style: string, inherited: number): number {
+  const size = /font(?:-size)?\s*:\s*(?:[a-z]+ ){0,3}([\d.]+)([a-z%]*)/.exec(style)
+  if (!size) return style.includes('font-size') ? PAGE.fontPixels : inherited
+  const [, amount, unit = ''] = size
+  if (unit === '%') return (Number(amount) * inherited) / 100
+  if (unit === 'em') return Number(amount) * inherited
+  return unit === '' && Number(amount) >= 100 ? inherited : Number(amount) * (PIXELS_IN_UNIT.get(unit) ?? 1)
+}
+
+function applyStyle(look: Appearance, style: string): void {
+  if (HIDING_STYLE.test(style) || (/overflow\s*:\s*hidden/.test(style) && CLIPPED.test(style)))
+    look.isRemoved = true
+  if (style.includes('font')) look.fontPixels = styledPixels(style, look.fontPixels)
+  const colour = /(?<![\w-])color\s*:([^;!]*)/.exec(style)?.[1]
+  if (colour) look.colour = colour.trim() === 'transparent' ? look.background : parseColour(colour)
+  const background = /background(?:-color|-image)?\s*:([^;!]*)/.exec(style)?.[1]
+  if (background && !/transparent|none/.test(background)) look.background = parseColour(background)
+}
+
+function fontTagPixels(size: string): number {
+  const step = /^\s*[+-]/.test(size) ? 3 + Number.parseInt(size, 10) : Number.parseInt(size, 10)
+  return FONT_SIZE_PIXELS[Math.max(0, Math.min(7, step))] ?? PAGE.fontPixels
+}
+
+export function appearanceOf(tag: Tag, parent: Appearance, hiddenClasses: ReadonlySet<string>): Appearance {
+  const look = { ...parent }
+  look.isRemoved ||= NEVER_SHOWN.has(tag.name)
+  look.fontPixels = HEADING_PIXELS.get(tag.name) ?? look.fontPixels
+  if (tag.name === 'a') look.colour = undefined
+  let style = ''
+  for (const { name, value } of tag.attributes) {
+    if (name === 'style') style = value
+    else if (name === 'hidden') look.isRemoved = true
+    else if (name === 'color' || name === 'text') look.colour = parseColour(value)
+    else if (name === 'bgcolor') look.background = parseColour(value)
+    else if (name === 'background') look.background = undefined
+    else if (name === 'size' && tag.name === 'font') look.fontPixels = fontTagPixels(value)
+    else if (name === 'class') {
+      look.background = undefined
+      look.fontPixels = Math.max(look.fontPixels, 8)
+      look.isRemoved ||=
+        hiddenClasses.size > 0 && value.split(/\s+/).some((entry) => hiddenClasses.has(entry))
+    }
+  }
+  if (style) applyStyle(look, style.slice(0, 2000).toLowerCase())
+  return look
+}
+
+export function isInvisible({ isRemoved, fontPixels, colour, background }: Appearance): boolean {
+  if (isRemoved || fontPixels < 3) return true
+  if (colour === undefined || background === undefined) return false
+  const back = channels(background)
+  return channels(colour).every((value, index) => Math.abs(value - (back[index] ?? 0)) < 12)
+}
+
+/** Classes that a style sheet hides outright. Rules after a media query only adapt the layout. */
+export function hiddenClassesIn(styleSheet: string): string[] {
+  const unconditional = styleSheet.split('@media', 1)[0] ?? ''
+  return unconditional.split('}').flatMap((rule) => {
+    const [selector = '', body = ''] = rule.split('{')
+    const name = /^\.([\w-]+)$/.exec(selector.trim())?.[1]
+    return name && HIDING_STYLE.test(body.toLowerCase()) ? [name] : []
+  })
+}

@@ -1,0 +1,161 @@
+import { type Appearance, appearanceOf, channels, hiddenClassesIn, isInvisible, PAGE } from './appearance.ts'
+import { attributeOf, type Tag, walkHtml } from './tokens.ts'
+
+export interface Anchor {
+  href: string
+  /** What the reader sees of it. */
+  text: string
+  hasImage: boolean
+}
+
+/** A tag that can load, run or lead to something, kept with its offsets so that it can be cut out. */
+export interface Element extends Tag {
+  /** Just after the closing tag, for elements whose content is not markup. */
+  contentEnd?: number
+  isHidden: boolean
+}
+
+export interface HtmlDocument {
+  source: string
+  visibleText: string
+  hiddenText: string
+  anchors: Anchor[]
+  elements: Element[]
+  /** How often a comment, a tag or hidden text stands inside a word. */
+  brokenWords: number
+  /** Letters and digits written as entities, which only serves to hide them. */
+  encodedLetters: number
+  largeLetters: number
+  loudLetters: number
+}
+
+const words = (list: string): Set<string> => new Set(list.split(' '))
+const VOID = words('area base br col embed frame hr img input link meta param source track wbr')
+const BLOCK = words(
+  'address article blockquote br center dd div dt footer form h1 h2 h3 h4 h5 h6 header hr li ol option p pre section table td th title tr ul',
+)
+const RAW_TEXT = words('script style title textarea xmp iframe noembed noframes plaintext')
+const SELF_ENDING = words('p li td th tr option dd dt a')
+const NOTABLE = words(
+  'a area img link meta base form input button select frame frameset object embed applet svg math audio video source bgsound',
+)
+const LOADING_OR_RUNNING =
+  /^(?:on|src$|href$|background$|action$|formaction$|poster$|xlink:href$|srcset$|srcdoc$)/
+const DEEPEST = 256
+const LONGEST_TEXT = 500_000
+const LARGE_FONT_PIXELS = 24
+
+function isNotable(tag: Tag): boolean {
+  if (NOTABLE.has(tag.name) || RAW_TEXT.has(tag.name)) return true
+  return tag.attributes.some(
+    ({ name, value }) => LOADING_OR_RUNNING.test(name) || (name === 'style' && /[(\\]/.test(value)),
+  )
+}
+
+function isLoud(colour: number | undefined): boolean {
+  if (colour === undefined) return false
+  const [red, green, blue] = channels(colour)
+  return Math.max(red, green) > 220 && Math.min(red, green, blue) < 40
+}
+
+/** Reads HTML as its reader sees it, in one pass that every analyzer shares. */
+export function readHtml(source: string): HtmlDocument {
+  const document: HtmlDocument = {
+    source,
+    visibleText: '',
+    hiddenText: '',
+    anchors: [],
+    elements: [],
+    brokenWords: 0,
+    encodedLetters: 0,
+    largeLetters: 0,
+    loudLetters: 0,
+  }
+  const open: { name: string; look: Appearance }[] = []
+  const hiddenClasses = new Set<string>()
+  let anchor: Anchor | undefined
+  let rawElement: Element | undefined
+  let endsInLetter = false
+  let wasInterrupted = false
+  const currentLook = (): Appearance => open.at(-1)?.look ?? PAGE
+
+  function separate(name: string): void {
+    wasInterrupted = true
+    if (!BLOCK.has(name) || document.visibleText.length > LONGEST_TEXT) return
+    if (currentLook().isRemoved) {
+      document.hiddenText += ' '
+      return
+    }
+    document.visibleText += name === 'td' || name === 'th' ? ' ' : '\n'
+    endsInLetter = false
+  }
+
+  function addVisible(text: string, look: Appearance): void {
+    if (endsInLetter && wasInterrupted && /^[a-z]/.test(text)) document.brokenWords++
+    endsInLetter = /[a-z]/i.test(text.at(-1) ?? '')
+    wasInterrupted = false
+    const shown = text.replace(/[ \t\r\n]+/g, ' ')
+    document.visibleText += shown
+    if (anchor && anchor.text.length < 500) anchor.text += shown
+    if (look.fontPixels >= LARGE_FONT_PIXELS) document.largeLetters += shown.trim().length
+    if (isLoud(look.colour)) document.loudLetters += shown.trim().length
+  }
+
+  walkHtml(source, {
+    open(tag) {
+      if (SELF_ENDING.has(tag.name) && open.at(-1)?.name === tag.name) open.pop()
+      const look = appearanceOf(tag, currentLook(), hiddenClasses)
+      if (!VOID.has(tag.name) && open.length < DEEPEST) open.push({ name: tag.name, look })
+      separate(tag.name)
+      if (!isNotable(tag)) return
+      const element: Element = { ...tag, isHidden: look.isRemoved }
+      document.elements.push(element)
+      if (RAW_TEXT.has(tag.name)) {
+        rawElement = element
+        element.contentEnd = source.length
+      }
+      if (tag.name === 'img' && anchor) anchor.hasImage = true
+      const href = tag.name === 'a' || tag.name === 'area' ? attributeOf(tag, 'href') : undefined
+      if (href === undefined) return
+      document.anchors.push({ href: href.trim(), text: '', hasImage: tag.name === 'area' })
+      anchor = tag.name === 'a' ? document.anchors.at(-1) : undefined
+    },
+    close(name, start, end) {
+      if (rawElement?.name === name) {
+        rawElement.contentEnd = end
+        const styleSheet = name === 'style' ? source.slice(rawElement.end, start) : ''
+        for (const hidden of hiddenClassesIn(styleSheet)) hiddenClasses.add(hidden)
+        rawElement = undefined
+      }
+      if (name === 'a') anchor = undefined
+      separate(name)
+      const depth = open.findLastIndex((element) => element.name === name)
+      if (depth !== -1) open.length = depth
+    },
+    text(text, isEntity) {
+      if (
+        rawElement &&
+        rawElement.name !== 'textarea' &&
+        rawElement.name !== 'xmp' &&
+        rawElement.name !== 'plaintext'
+      )
+        return
+      if (document.visibleText.length + document.hiddenText.length > LONGEST_TEXT) return
+      if (isEntity && /[a-z0-9]/i.test(text)) document.encodedLetters++
+      const look = currentLook()
+      const bounded = text.slice(0, LONGEST_TEXT)
+      if (isInvisible(look) && (look.isRemoved || bounded.trim())) document.hiddenText += bounded
+      else addVisible(bounded, look)
+    },
+    comment() {
+      wasInterrupted = true
+    },
+  })
+  document.visibleText = document.visibleText
+    .replace(/ {2,}/g, ' ')
+    .replace(/ ?\n ?/g, '\n')
+    .replace(/\n{3,}/g, '\n\n')
+    .trim()
+  document.hiddenText = document.hiddenText.replace(/\s+/g, ' ').trim()
+  return document
+}

@@ -1,0 +1,61 @@
+import {
+  domainAndParents,
+  domainOf,
+  foldAddress,
+  foldDomain,
+  isAddress,
+  isDomain,
+  withoutTag,
+} from '../names/addresses.ts'
+import { type ListEntry, type ListKind, splitPoints } from './list.ts'
+import { compileWildcards } from './wildcard.ts'
+
+export const TRUST_WITHOUT_PROOF = 'trust'
+
+function parsePattern(text: string): string {
+  const bare = /<([^<>]+)>$/.exec(text)?.[1] ?? text
+  const pattern = bare.trim().replace(/^@/, '*@').replace(/^\./, '*.').replace(/\*+/g, '*')
+  if (pattern === '*') throw new Error('"*" alone would match everyone; write *@* if you mean that')
+  const key = pattern.includes('@') ? foldAddress(pattern) : foldDomain(pattern)
+  const sample = key.replaceAll('*', 'x')
+  const isValid = key.includes('@') ? isAddress(sample) : isDomain(sample) && /[.*]/.test(key)
+  if (!isValid) throw new Error(`"${text}" is not an address, a domain or a pattern such as *@example.com`)
+  return key
+}
+
+/** The query is a folded address or a domain. A bare domain covers its subdomains. */
+function compile(entries: readonly ListEntry[]): (query: string) => string[] {
+  const keys = entries.map((entry) => entry.key)
+  const exact = new Set(keys.filter((key) => !key.includes('*')))
+  const matchWildcards = compileWildcards(keys.filter((key) => key.includes('*')))
+  return (query) => {
+    if (query === '') return []
+    const domain = query.includes('@') ? domainOf(query) : query
+    const exactHits = [query, withoutTag(query), ...domainAndParents(domain)].filter((key) => exact.has(key))
+    return [...new Set([...exactHits, ...matchWildcards(query), ...matchWildcards(domain)])]
+  }
+}
+
+export const addressList: ListKind<string> = {
+  example: 'ann@example.com, example.com or *@*.example.com',
+  parse: (line) => ({ key: parsePattern(line), value: '' }),
+  compile,
+}
+
+export const trustedAddressList: ListKind<string> = {
+  example: 'ann@example.com, example.com or *@*.example.com; add =trust to trust it without proof',
+  parse(line) {
+    const text = line.replace(/=\s*trust$/i, '')
+    return { key: parsePattern(text.trim()), value: text === line ? '' : TRUST_WITHOUT_PROOF }
+  },
+  compile,
+}
+
+export const scoredAddressList: ListKind<string> = {
+  example: 'example.com or *offers*@*=100',
+  parse(line) {
+    const { text, points } = splitPoints(line)
+    return { key: parsePattern(text), value: points }
+  },
+  compile,
+}

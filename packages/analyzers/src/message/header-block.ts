@@ -1,0 +1,70 @@
+export interface HeaderField {
+  /** In lower case. */
+  name: string
+  /** Unfolded and trimmed but not decoded: one character a byte. */
+  raw: string
+  /** Offsets in the source: the name's first byte, the value's, and the byte after the last line end. */
+  start: number
+  valueStart: number
+  end: number
+}
+
+export interface HeaderBlock {
+  fields: HeaderField[]
+  start: number
+  /** Where the blank line stands. */
+  end: number
+  bodyStart: number
+}
+
+const FIELD_NAME = /([!-9;-~]+)[ \t]*:/y
+
+// String.trim would also take 0xA0, which is half of many UTF-8 letters.
+function trimBlanks(text: string): string {
+  let start = 0
+  let end = text.length
+  while (start < end && (text[start] === ' ' || text[start] === '\t')) start++
+  while (end > start && (text[end - 1] === ' ' || text[end - 1] === '\t')) end--
+  return text.slice(start, end)
+}
+
+function endOfField(text: string, start: number): number {
+  let lineEnd = text.indexOf('\n', start)
+  while (lineEnd !== -1 && (text[lineEnd + 1] === ' ' || text[lineEnd + 1] === '\t')) {
+    lineEnd = text.indexOf('\n', lineEnd + 1)
+  }
+  return lineEnd === -1 ? text.length : lineEnd + 1
+}
+
+/** Reads the fields between `start` and the first blank line. Lines that are no field are passed over. */
+export function readHeaderBlock(source: Buffer, start: number, limit: number): HeaderBlock {
+  const region = source.subarray(start, limit)
+  if (region[0] === 0x0d) return { fields: [], start, end: start, bodyStart: Math.min(start + 2, limit) }
+  const blank = region.indexOf('\r\n\r\n')
+  const text = region.toString('latin1', 0, blank === -1 ? region.length : blank + 2)
+  const fields: HeaderField[] = []
+  for (let at = 0; at < text.length; ) {
+    const end = endOfField(text, at)
+    FIELD_NAME.lastIndex = at
+    const name = FIELD_NAME.exec(text)?.[1]
+    if (name) {
+      const valueAt = FIELD_NAME.lastIndex
+      const raw = trimBlanks(text.slice(valueAt, end).replaceAll('\r\n', ''))
+      fields.push({
+        name: name.toLowerCase(),
+        raw,
+        start: start + at,
+        valueStart: start + valueAt,
+        end: start + end,
+      })
+    }
+    at = end
+  }
+  if (fields.length === 0) return { fields, start, end: start, bodyStart: start }
+  const end = start + text.length
+  return { fields, start, end, bodyStart: Math.min(end + 2, limit) }
+}
+
+export function findField(block: HeaderBlock, name: string): HeaderField | undefined {
+  return block.fields.find((field) => field.name === name)
+}

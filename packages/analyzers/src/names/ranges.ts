@@ -1,0 +1,46 @@
+import ipaddr from 'ipaddr.js'
+
+export type Ip = ipaddr.IPv4 | ipaddr.IPv6
+
+/** Reads the usual forms only: `10.1` and `0x7f000001` are more often slips than addresses. */
+export function parseIp(text: string): Ip | undefined {
+  return ipaddr.IPv4.isValidFourPartDecimal(text) || ipaddr.IPv6.isValid(text)
+    ? ipaddr.process(text)
+    : undefined
+}
+
+function networkOf(ip: Ip, bits: number): string {
+  const bytes = ip
+    .toByteArray()
+    .map((byte, index) => byte & (0xff00 >> Math.max(0, Math.min(8, bits - 8 * index))))
+  return `${ipaddr.fromByteArray(bytes).toString()}/${bits}`
+}
+
+/** Normalises an address, `address/bits` or `address/mask` to `network/bits`. */
+export function parseRange(text: string): string {
+  const [address = '', size, ...extra] = text.split('/')
+  const ip = parseIp(address)
+  if (!ip || extra.length > 0) throw new Error(`"${text}" is not an IP address or range`)
+  const width = ip.kind() === 'ipv4' ? 32 : 128
+  if (size === undefined) return networkOf(ip, width)
+  const mask = parseIp(size)
+  const maskBits = mask?.kind() === ip.kind() ? mask.prefixLengthFromSubnetMask() : null
+  const bits = /^\d{1,3}$/.test(size) ? Number(size) : maskBits
+  if (bits === null || bits > width)
+    throw new Error(`"${size}" is not a mask or a prefix length for ${address}`)
+  return networkOf(ip, bits)
+}
+
+/** Compiles normalised ranges into a function from an address to those that hold it, narrowest first. */
+export function compileRanges(ranges: readonly string[]): (address: string) => string[] {
+  const known = new Set(ranges)
+  const sizes = [...new Set(ranges.map((range) => Number(range.split('/')[1])))].sort((a, b) => b - a)
+  return (address) => {
+    const ip = sizes.length > 0 ? parseIp(address) : undefined
+    return ip ? sizes.map((bits) => networkOf(ip, bits)).filter((range) => known.has(range)) : []
+  }
+}
+
+export function isLoopback(address: string): boolean {
+  return parseIp(address)?.range() === 'loopback'
+}

@@ -1,0 +1,124 @@
+import type { AuthenticateResult, DKIMVerifyResult, DNSResolver } from 'mailauth'
+import type { Envelope, Scan } from '../contract/analyzer.ts'
+import type { Dns, DnsType } from '../contract/ports.ts'
+import type { Message } from '../message/message.ts'
+import { domainOf, foldDomain, splitAddress } from '../names/addresses.ts'
+
+export interface Signature {
+  domain: string
+  selector: string
+  result: string
+}
+
+/** What SPF, DKIM, DMARC and ARC say of a message. Results are named as in RFC 8601. */
+export interface Authentication {
+  spf: { result: string; domain: string }
+  dkim: Signature[]
+  dmarc: { result: string; domain: string; policy: string; percent: number }
+  /** `sealer` made the newest seal, and `vouchesFor` are the domains that passed there. */
+  arc: { result: string; sealer: string; vouchesFor: string[] }
+}
+
+const ERROR_CODES = { 'no-name': 'ENOTFOUND', 'no-records': 'ENODATA', failed: 'ETIMEOUT' }
+
+/** Dresses the DNS port as Node's resolver, which is what mailauth expects. */
+function nodeStyleResolver(dns: Dns): DNSResolver {
+  return async (name, type) => {
+    const answer = await dns(name, type as DnsType)
+    // mailauth's type leaves out MX records, though it asks for them.
+    if (answer.status === 'found') return answer.records as string[]
+    throw Object.assign(new Error(`DNS ${answer.status}: ${name}`), { code: ERROR_CODES[answer.status] })
+  }
+}
+
+function signaturesOf(verified: DKIMVerifyResult | undefined): Signature[] {
+  const signed = verified?.results.filter((entry) => entry.signingDomain) ?? []
+  return signed.slice(0, 20).map(({ signingDomain, selector, status }) => ({
+    domain: foldDomain(signingDomain),
+    selector: selector ?? '',
+    // Anyone can append to a message whose signature covers only its start (l=).
+    result:
+      status.result === 'pass' && status.underSized
+        ? 'policy'
+        : status.result.replace(/^temperr$/, 'temperror'),
+  }))
+}
+
+function sealOf(message: Message, chain: AuthenticateResult['arc'] | undefined): Authentication['arc'] {
+  if (!chain) return { result: 'none', sealer: '', vouchesFor: [] }
+  const instance = new RegExp(`(^|;)\\s*i\\s*=\\s*${Number(chain.i)}\\s*(;|$)`)
+  const newest = (name: string): string =>
+    message.fields.find((field) => field.name === name && instance.test(field.raw))?.raw ?? ''
+  const results = newest('arc-authentication-results')
+    .replace(/\([^()]*\)/g, ' ')
+    .split(';')
+  const vouchesFor = results
+    .filter((result) => /^\s*(spf|dkim|dmarc)=pass\b/i.test(result))
+    .flatMap(
+      (result) => /(?:smtp\.mailfrom|header\.(?:d|i|from))="?(?:[^\s@]*@)?([\w.-]+)/i.exec(result)?.[1] ?? [],
+    )
+  const sealer = /(?:^|;)\s*d\s*=\s*([\w.-]+)/.exec(newest('arc-seal'))?.[1] ?? ''
+  return { result: chain.status.result, sealer: foldDomain(sealer), vouchesFor: vouchesFor.map(foldDomain) }
+}
+
+async function check(
+  message: Message,
+  { sender, client, receivedAt }: Envelope,
+  dns: Dns,
+): Promise<Authentication> {
+  // Loaded on first use: it takes a while, and a scan without DNS never needs it.
+  const { default: mailauth } = await import('mailauth')
+  const resolver = nodeStyleResolver(dns)
+  const fromDomain = domainOf(message.from.address)
+  const isSigned = message.fields.some(
+    (field) =>
+      field.name === 'dkim-signature' || field.name === 'arc-seal' || field.name === 'arc-message-signature',
+  )
+  // The policy is asked for now, side by side with the rest; the answer waits in the scan's cache.
+  if (fromDomain) void dns(`_dmarc.${fromDomain}`, 'TXT')
+  const [spf, verified] = await Promise.all([
+    mailauth.spf({
+      sender: sender && `${splitAddress(sender).local}@${domainOf(sender)}`,
+      ip: client.address,
+      helo: client.helo,
+      resolver,
+    }),
+    isSigned ? mailauth.dkimVerify(message.raw, { resolver, curTime: new Date(receivedAt) }) : undefined,
+  ])
+  const dkim = signaturesOf(verified)
+  const [chain, dmarc] = await Promise.all([
+    // mailauth's own `authenticate` hands this object over; its two declared types disagree on `chain: false`.
+    verified?.arc && mailauth.arc(verified.arc as Parameters<typeof mailauth.arc>[0], { resolver }),
+    fromDomain !== '' &&
+      mailauth.dmarc({
+        headerFrom: fromDomain,
+        spfDomains: spf.status.result === 'pass' ? [spf.domain] : [],
+        dkimDomains: dkim.filter((signature) => signature.result === 'pass'),
+        resolver,
+      }),
+  ])
+  const wasUnlucky = [spf.status.result, ...dkim.map((signature) => signature.result)].includes('temperror')
+  const dmarcResult = dmarc ? dmarc.status.result : 'none'
+  return {
+    spf: { result: spf.status.result, domain: spf.domain },
+    dkim,
+    dmarc: {
+      // RFC 7489, 6.6.2: with a look-up unanswered, nobody knows that DMARC fails.
+      result: dmarcResult === 'fail' && wasUnlucky ? 'temperror' : dmarcResult,
+      domain: fromDomain,
+      policy: dmarc ? (dmarc.policy?.toLowerCase() ?? 'none') : 'none',
+      percent: dmarc ? (dmarc.pct ?? 100) : 100,
+    },
+    arc: sealOf(message, chain),
+  }
+}
+
+const checks = new WeakMap<Message, Promise<Authentication>>()
+
+/** Checks a message once. Undefined without DNS or a connection. */
+export async function authenticate({ message, envelope, ports }: Scan): Promise<Authentication | undefined> {
+  if (!envelope || !ports.dns) return undefined
+  const result = checks.get(message) ?? check(message, envelope, ports.dns)
+  checks.set(message, result)
+  return result
+}

@@ -1,0 +1,3 @@
+export * from './accounts.ts'
+export * from './api.ts'
+export * from './report.ts'

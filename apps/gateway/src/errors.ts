@@ -16,5 +16,6 @@ export function messageOf(error: unknown): string {
 }
 
 export function codeOf(error: unknown): string | undefined {
-  return error instanceof Error && 'code' in error ? String(error.code) : undefined
+  // Not `instanceof`: an error from a `vm` context has another Error.
+  return typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : undefined
 }

@@ -77,9 +77,28 @@ const check = listCommand('check', 'say whether an entry is in the list; exits 1
     }),
   )
 
+const copy = listCommand('copy', 'copy an entry, such as an inherited rule, under a new name')
+  .argument('<entry>')
+  .argument('<name>')
+  .action((name: string, text: string, newName: string, options: LayerOptions) =>
+    withList(name, options, async ({ editor }, scope, list) => {
+      const entry = (await editor.entries(scope, list)).get(keyOf(list, text))
+      if (!entry) throw new InputError(`"${text}" is not in the list ${list.name}`)
+      await editor.add(scope, list, [parseEntry(list, formatEntry({ key: newName, value: entry.value }))])
+    }),
+  )
+
+const restore = listCommand('restore', 'forget this layer’s change to an entry, and inherit it again')
+  .argument('<entry>')
+  .action((name: string, text: string, options: LayerOptions) =>
+    withList(name, options, ({ editor }, scope, list) => editor.restore(scope, list, keyOf(list, text))),
+  )
+
 export const listsCommand = new Command('list')
   .description('read and change lists such as friends')
   .addCommand(show)
   .addCommand(add)
   .addCommand(remove)
   .addCommand(check)
+  .addCommand(copy)
+  .addCommand(restore)

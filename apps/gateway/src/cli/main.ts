@@ -3,6 +3,7 @@ import { Command } from 'commander'
 import { codeOf, InputError, messageOf } from '../errors.ts'
 import { packageFiles } from '../package-files.ts'
 import { auditCommand, passwdCommand, tenantsCommand } from './accounts.ts'
+import { bundleCommand } from './bundles.ts'
 import { evaluateCommand } from './evaluate.ts'
 import { exportCommand, importCommand } from './files.ts'
 import { jailCommand, trackCommand } from './jail.ts'
@@ -27,6 +28,7 @@ const COMMANDS = [
   scanCommand,
   evaluateCommand,
   tenantsCommand,
+  bundleCommand,
   auditCommand,
 ]
 

@@ -4,9 +4,9 @@ import { v7 as newId } from 'uuid'
 import type { Database } from '../database/database.ts'
 import { enqueue, newDelivery } from '../delivery/deliveries.ts'
 import { Forbidden, NotFound } from '../errors.ts'
-import { removeImitations, verdictMarks } from '../scanning/marks.ts'
+import { extraMark, removeImitations, verdictMarks } from '../scanning/marks.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
-import { scoreSection } from '../settings/sections.ts'
+import { marksSection, scoreSection } from '../settings/sections.ts'
 import { readHostname } from '../smtp/policy.ts'
 import { findEntry, IN_JAIL, mayRelease } from './entries.ts'
 import type { Viewer } from './scope.ts'
@@ -23,10 +23,9 @@ export async function release({ database, layers }: Needs, viewer: Viewer, id: s
   if (!mayRelease(viewer, entry)) throw new Forbidden('Only a master can release this message')
   if (entry.releasedAt) return { id: entry.id, alreadyReleased: true }
   const { messageId, tenantId } = entry
-  const { deleteAfterRelease } = await layers.read(scoreSection, {
-    tenantId,
-    accountId: entry.accountId ?? undefined,
-  })
+  const scope = { tenantId, accountId: entry.accountId ?? undefined }
+  const { deleteAfterRelease } = await layers.read(scoreSection, scope)
+  const own = await layers.read(marksSection, scope)
   const hostname = await readHostname(layers)
 
   return database.transaction(async (tx) => {
@@ -42,8 +41,9 @@ export async function release({ database, layers }: Needs, viewer: Viewer, id: s
       return { id: entry.id, alreadyReleased: true }
     }
     const { compressed } = await tx.content.findUniqueOrThrow({ where: { messageId } })
-    const patch = removeImitations(new Message(await decompress(compressed)), hostname)
-    const marks = verdictMarks({ score: 0, class: 'ok', findings: [], note: 'released' })
+    const patch = removeImitations(new Message(await decompress(compressed)), hostname, own.headerName)
+    const marks =
+      verdictMarks({ score: 0, class: 'ok', findings: [], note: 'released' }) + extraMark(own, false)
     const delivery = newDelivery({
       batch: newId(),
       messageId,

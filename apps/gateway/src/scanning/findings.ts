@@ -9,11 +9,12 @@ export interface Scored extends Finding, Pick<Raised, 'ruling' | 'action' | 'edi
 }
 
 const MOST_POINTS = 999_999
+const HELD_POINTS = 1000
 const LONGEST_DETAIL = 400
 
 export function scoreFindings({ analyzer, settings }: AnalyzerSetup, raised: readonly Raised[]): Scored[] {
   let room = typeof settings.cap === 'number' ? settings.cap : Number.POSITIVE_INFINITY
-  return raised.map(({ code, detail, points: own, times = 1, ...rest }) => {
+  const scored = raised.map(({ code, detail, points: own, times = 1, ...rest }) => {
     const declared = code === ABSTAINED ? 0 : analyzer.findings[code]?.points
     if (declared === undefined) throw new Error(`it raised the undeclared code "${code}"`)
     const wanted = Math.round(own ?? (settings.points[code] ?? declared) * times)
@@ -30,6 +31,9 @@ export function scoreFindings({ analyzer, settings }: AnalyzerSetup, raised: rea
       guardsSafety: Boolean(analyzer.guardsSafety),
     }
   })
+  return scored.filter(
+    ({ code, points, edits }) => points !== 0 || edits?.length || !analyzer.findings[code]?.isQuiet,
+  )
 }
 
 /** A broken check gives no points; one that guards safety holds the message instead. */
@@ -43,6 +47,6 @@ export function failureOf(analyzer: Analyzer, why: string): Scored {
     points: 0,
     detail,
     guardsSafety,
-    ...(guardsSafety && { ruling: 'defeated', isDangerous: true }),
+    ...(guardsSafety && { ruling: 'defeated', isDangerous: true, points: HELD_POINTS }),
   }
 }

@@ -1,13 +1,17 @@
-import { type Message, removeFields, type Splice } from '@postern/analyzers'
+import { type Message, removeFields, type SettingsOf, type Splice } from '@postern/analyzers'
 import type { Finding, MessageClass } from '@postern/shared'
+import type { marksSection } from '../settings/sections.ts'
 import type { Decision } from './verdict.ts'
 
-/** Spam with no more points than this is only probable: its class is `blocked`. */
-const CERTAIN_SPAM = 400
+type Marks = SettingsOf<typeof marksSection.settings>
 
-export function classOf(message: Message, { verdict, score, decider }: Decision): MessageClass {
+export function classOf(
+  message: Message,
+  { verdict, score, decider }: Decision,
+  certainSpam: number,
+): MessageClass {
   if (decider?.ruling === 'virus') return 'virus'
-  if (verdict !== 'good') return score > CERTAIN_SPAM || decider ? 'spam' : 'blocked'
+  if (verdict !== 'good') return score > certainSpam || decider ? 'spam' : 'blocked'
   const isReport = message.structure.root.type === 'multipart/report'
   if (isReport || /^(mailer-daemon|postmaster)(@|$)/.test(message.from.address)) return 'admin'
   const isBulk =
@@ -60,12 +64,19 @@ function claimsToBeOurs(results: string, hostname: string): boolean {
   return `${claimed} ${uncommented}`.split(/[\s"()]+/).some((word) => word.replace(/\.$/, '') === hostname)
 }
 
-export function removeImitations(message: Message, hostname: string): Splice[] {
+/** The user's own header, for the rules that their mail program has already. */
+export function extraMark({ headerName, headerSpam, headerGood }: Marks, isSpam: boolean): string {
+  const text = isSpam ? headerSpam : headerGood
+  return headerName && text ? `${headerName}: ${text}\r\n` : ''
+}
+
+export function removeImitations(message: Message, hostname: string, extraHeader = ''): Splice[] {
   const imitations = removeFields(
     message,
     (name, value) =>
       name.startsWith('x-postern-') ||
       name === 'x-text-classification' ||
+      name === extraHeader.toLowerCase() ||
       (name === 'authentication-results' && claimsToBeOurs(value, hostname)),
   )
   // A first line that starts with a space would continue the last header that Postern prepends.

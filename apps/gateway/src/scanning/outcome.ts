@@ -1,9 +1,18 @@
-import { inOrder, type Message, patchFor, type Ruling, type Splice } from '@postern/analyzers'
+import {
+  foldAddress,
+  inOrder,
+  type Message,
+  patchFor,
+  type Recipient,
+  type Ruling,
+  type Splice,
+  withoutTag,
+} from '@postern/analyzers'
 import type { Action, Finding, JailKind, MessageClass, Verdict } from '@postern/shared'
 import { type Layer, resolveSection } from '../settings/layers.ts'
-import { scoreSection } from '../settings/sections.ts'
+import { marksSection, recipientsSection, scoreSection } from '../settings/sections.ts'
 import type { Scored } from './findings.ts'
-import { classOf, removeImitations, verdictMarks } from './marks.ts'
+import { classOf, extraMark, removeImitations, verdictMarks } from './marks.ts'
 import { type Decision, decide } from './verdict.ts'
 
 /** What becomes of one recipient's copy. */
@@ -23,14 +32,29 @@ export interface Outcome {
   copy: { marks: string; patch: Splice[]; to?: string } | undefined
 }
 
+interface Circumstances {
+  layers: readonly Layer[]
+  recipient: Recipient | undefined
+  hostname: string
+}
+
 const MASTER_ONLY: readonly (Ruling | undefined)[] = ['virus', 'permanent', 'defeated']
 
-function actionFor({ verdict, decider }: Decision, mayTag: boolean): Action {
+function actionFor({ verdict, decider }: Decision, tagMode: boolean, alwaysDelivers: boolean): Action {
+  const mustHold = MASTER_ONLY.includes(decider?.ruling) || decider?.ruling === 'hold'
   if (verdict === 'good') return 'delivered'
+  if (alwaysDelivers && !mustHold) return 'tagged'
   if (verdict === 'trash') return 'dropped'
   if (decider?.action?.kind === 'forward') return 'forwarded'
-  const mustHold = MASTER_ONLY.includes(decider?.ruling) || decider?.ruling === 'hold'
-  return mayTag && !mustHold ? 'tagged' : 'jailed'
+  return tagMode && !mustHold ? 'tagged' : 'jailed'
+}
+
+function isAlwaysDelivered({ layers, recipient }: Circumstances): boolean {
+  const address = withoutTag(recipient?.address ?? '')
+  const { alwaysDeliver } = resolveSection(recipientsSection, layers)
+  return alwaysDeliver.some((entry) =>
+    entry.endsWith('@') ? address.startsWith(entry) : foldAddress(entry) === address,
+  )
 }
 
 function jailKindFor(action: Action, isEdited: boolean, storeGood: boolean): JailKind | null {
@@ -43,25 +67,29 @@ function jailKindFor(action: Action, isEdited: boolean, storeGood: boolean): Jai
 export function outcomeFor(
   message: Message,
   found: readonly Scored[],
-  layers: readonly Layer[],
-  hostname: string,
+  circumstances: Circumstances,
 ): Outcome {
-  const score = resolveSection(scoreSection, layers)
+  const score = resolveSection(scoreSection, circumstances.layers)
+  const own = resolveSection(marksSection, circumstances.layers)
   const decision = decide(found, score)
   const { verdict, decider, findings, reason } = decision
-  const action = actionFor(decision, score.tagMode)
+  const action = actionFor(decision, score.tagMode, isAlwaysDelivered(circumstances))
   const goesOut = action === 'delivered' || action === 'tagged' || action === 'forwarded'
+  const isSpam = verdict !== 'good'
   const edits = goesOut ? found.flatMap((finding) => finding.edits ?? []) : []
+  if (goesOut && isSpam && own.subjectPrefix) edits.push({ kind: 'prefix-subject', text: own.subjectPrefix })
   const isEdited = edits.length > 0
-  const messageClass = classOf(message, decision)
-  const marks = verdictMarks({
-    score: decision.score,
-    class: messageClass,
-    findings,
-    isSpam: verdict !== 'good',
-    isEdited,
-  })
-  const to = decider?.action?.kind === 'forward' ? { to: decider.action.to } : {}
+  const messageClass = classOf(message, decision, own.certainSpam)
+  const copy = goesOut && {
+    marks:
+      verdictMarks({ score: decision.score, class: messageClass, findings, isSpam, isEdited }) +
+      extraMark(own, isSpam),
+    patch: inOrder([
+      ...removeImitations(message, circumstances.hostname, own.headerName),
+      ...patchFor(message, edits),
+    ]),
+    ...(action === 'forwarded' && decider?.action?.kind === 'forward' && { to: decider.action.to }),
+  }
   return {
     verdict,
     score: decision.score,
@@ -74,13 +102,7 @@ export function outcomeFor(
     isEdited,
     isDangerous: found.some((finding) => finding.isDangerous),
     needsMaster: MASTER_ONLY.includes(decider?.ruling),
-    copy: goesOut
-      ? {
-          marks,
-          patch: inOrder([...removeImitations(message, hostname), ...patchFor(message, edits)]),
-          ...to,
-        }
-      : undefined,
+    copy: copy || undefined,
   }
 }
 

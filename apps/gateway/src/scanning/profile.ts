@@ -1,6 +1,6 @@
 import type { Analyzer, LayerName, List, ListHit, Organisation } from '@postern/analyzers'
 import type { Catalogue, NamedList } from '../settings/catalogue.ts'
-import { type Layer, resolveSection, shippedLayer } from '../settings/layers.ts'
+import { type Layer, replacesList, resolveSection, shippedLayer } from '../settings/layers.ts'
 
 interface CompiledLayer {
   name: LayerName
@@ -43,7 +43,8 @@ function findIn(list: NamedList, layers: readonly CompiledLayer[], query: never)
 }
 
 /** Each layer compiles only its own entries, so a user's few do not cost a copy of the tenant's many. */
-function extendList(list: NamedList, above: LayeredList | undefined, layer: Layer): LayeredList {
+function extendList(list: NamedList, inherited: LayeredList | undefined, layer: Layer): LayeredList {
+  const above = replacesList(layer, list) ? undefined : inherited
   const entries = layer.lists.get(list.name)
   if (above && !entries) return above
   const added = [...(entries ?? [])].flatMap(([key, value]) => (value === null ? [] : { key, value }))

@@ -42,7 +42,11 @@ export async function scanMessage(
         if (!profile) throw new Error('An addressee has no settings')
         return skip
           ? unanalysedOutcome(message, skip, hostname)
-          : outcomeFor(message, await analyze(profile, recipient), profile.layers, hostname)
+          : outcomeFor(message, await analyze(profile, recipient), {
+              layers: profile.layers,
+              recipient,
+              hostname,
+            })
       }),
     )
     return {

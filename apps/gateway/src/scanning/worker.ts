@@ -2,6 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads'
 import { LRUCache } from 'lru-cache'
 import { messageOf } from '../errors.ts'
+import { findVirus } from './clamd.ts'
 import { createGuard } from './deadlines.ts'
 import {
   Beacon,
@@ -12,7 +13,7 @@ import {
   NO_ANALYZER,
   type ToThread,
 } from './job.ts'
-import { testPattern } from './patterns.ts'
+import { startDeadline } from './patterns.ts'
 import { loadCatalogue } from './plugins.ts'
 import { extendProfile, type Profile, shippedProfile } from './profile.ts'
 import { scanMessage } from './run-job.ts'
@@ -74,7 +75,7 @@ async function runJob(id: number, job: Job): Promise<void> {
       guard,
       profiles: loaded,
       dns: hostCall(id, 'dns'),
-      ports: { testPattern },
+      ports: { startDeadline, findVirus },
     })
     post({ type: 'done', id, result })
   } catch (error) {

@@ -22,6 +22,8 @@ export interface SettingsEditor {
   /** With `replace`, this layer's other entries go. */
   add(scope: Scope, list: NamedList, entries: readonly ListEntry[], replace?: boolean): Promise<void>
   remove(scope: Scope, list: NamedList, keys: readonly string[]): Promise<void>
+  /** Forgets what this layer says of an entry. */
+  restore(scope: Scope, list: NamedList, key: string): Promise<void>
 }
 
 export function ownerOf({ tenantId, accountId }: Scope): Owner {
@@ -78,8 +80,12 @@ export function createSettingsEditor(
   ): Promise<void> {
     requireLayer(scope, `The list ${list.name}`, list.layer)
     const above = await inherited(scope, list)
-    // A layer stores only its differences.
-    const differences = [...values].filter(([key, value]) => (above.get(key)?.value ?? null) !== value)
+    // An addition is stored even if it is inherited too, so that it outlives a change above. Only
+    // switching an inherited rule back on, or removing what nobody above has, leaves nothing to store.
+    const differences = [...values].filter(
+      ([key, value]) =>
+        (above.get(key)?.value ?? null) !== value || (value !== null && !list.isInheritedReadOnly),
+    )
     for (const [key, value] of differences) {
       const entry = above.get(key)
       if (entry && list.kind.isBinding?.(entry))
@@ -122,6 +128,11 @@ export function createSettingsEditor(
       change(scope, (tx, { layer }) => tx.setting.deleteMany({ where: { layer, key } })),
     add: (scope, list, added, replace = false) =>
       write(scope, list, new Map(added.map(({ key, value }) => [key, value])), replace),
+    restore: (scope, list, key) =>
+      change(scope, async (tx, { layer }) => {
+        const { count } = await tx.listEntry.deleteMany({ where: { layer, list: list.name, key } })
+        if (count === 0) throw new InputError(`This layer has not changed "${key}" in the list ${list.name}`)
+      }),
     async remove(scope, list, keys) {
       const present = await entries(scope, list)
       const missing = keys.find((key) => !present.has(key))

@@ -1,9 +1,17 @@
 import { randomUUID } from 'node:crypto'
-import type { Section, SettingsOf } from '@postern/analyzers'
+import { type Section, type SettingsOf, SHIPPED_VERSION } from '@postern/analyzers'
 import type { z } from 'zod'
 import { type Changes, cached } from '../database/changes.ts'
 import type { Database } from '../database/database.ts'
-import { INSTALLATION, type Layer, layerIdsOf, resolveSection, type Scope } from './layers.ts'
+import {
+  BUNDLE,
+  BUNDLE_VERSION,
+  INSTALLATION,
+  type Layer,
+  layerIdsOf,
+  resolveSection,
+  type Scope,
+} from './layers.ts'
 
 export interface LayerStore {
   /** The stored layers of a scope, highest first. */
@@ -17,7 +25,7 @@ async function loadLayer({ prisma }: Database, id: string): Promise<Layer> {
   const [settings, entries, tenant] = await Promise.all([
     prisma.setting.findMany({ where: { layer: id }, select: { key: true, value: true } }),
     prisma.listEntry.findMany({ where: { layer: id }, select: { list: true, key: true, value: true } }),
-    id === INSTALLATION
+    id === INSTALLATION || id === BUNDLE
       ? null
       : prisma.tenant.findUnique({ where: { id }, select: { domains: { select: { name: true } } } }),
   ])
@@ -28,6 +36,13 @@ async function loadLayer({ prisma }: Database, id: string): Promise<Layer> {
     values: Object.fromEntries(settings.map(({ key, value }) => [key, value])),
     lists,
   }
+  // After an upgrade, Postern's own lists may be the newer ones.
+  if (id === BUNDLE)
+    return {
+      ...layer,
+      name: 'shipped',
+      lists: Number(layer.values[BUNDLE_VERSION]) > SHIPPED_VERSION ? lists : new Map(),
+    }
   if (tenant)
     return {
       ...layer,

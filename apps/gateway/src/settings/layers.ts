@@ -20,6 +20,9 @@ export interface Layer {
 }
 
 export const INSTALLATION = 'installation'
+/** The layer of a loaded bundle, and its one value. */
+export const BUNDLE = 'bundle'
+export const BUNDLE_VERSION = 'version'
 const DEPTH: Record<WritableLayer, number> = { installation: 0, tenant: 1, user: 2 }
 
 export function layerNameOf(scope: Scope): WritableLayer {
@@ -28,7 +31,7 @@ export function layerNameOf(scope: Scope): WritableLayer {
 }
 
 export function layerIdsOf(scope: Scope): string[] {
-  return [INSTALLATION, scope.tenantId, scope.accountId].filter((id) => id !== undefined)
+  return [BUNDLE, INSTALLATION, scope.tenantId, scope.accountId].filter((id) => id !== undefined)
 }
 
 export function mayChange(layer: WritableLayer, lowestAllowed: WritableLayer): boolean {
@@ -75,10 +78,16 @@ export function shippedLayer(lists: Iterable<NamedList>): Layer {
   }
 }
 
+/** A bundle's list takes the place of the shipped one; any other layer adds to what is above it. */
+export function replacesList(layer: Layer, list: NamedList): boolean {
+  return layer.name === 'shipped' && layer.lists.has(list.name)
+}
+
 /** The entries in force, each with the layer that it comes from. */
 export function resolveList(list: NamedList, layers: readonly Layer[]): Map<string, ListHit> {
   const entries = new Map<string, ListHit>()
   for (const layer of layers) {
+    if (replacesList(layer, list)) entries.clear()
     for (const [key, value] of layer.lists.get(list.name) ?? []) {
       const inherited = entries.get(key)
       if (inherited && list.kind.isBinding?.(inherited)) continue

@@ -67,11 +67,56 @@ export const recipientsSection = defineSection({
       'Unknown recipients',
       '"refuse" answers 550, "pass" delivers unanalysed, and an account’s address sends their mail to that account. "learn" is stored, and refuses for now.',
     ),
+    alwaysDeliver: setting(
+      z
+        .array(
+          z
+            .string()
+            .toLowerCase()
+            .regex(/^[^@\s]+@[^@\s]*$/, 'use an address, or a name and @ for every domain'),
+        )
+        .default([]),
+      'Always deliver to',
+      'Addresses such as "abuse@" that get their spam with the marks on it. The safety checks still apply.',
+    ),
     rewriteAliases: setting(
       z.boolean().default(true),
       'Deliver aliases to the account',
       'When off, the mail server gets the address as it came.',
     ),
+  },
+})
+
+export const marksSection = defineSection({
+  id: 'marks',
+  title: 'Marks',
+  help: 'What delivered mail carries for the rules in your mail program.',
+  settings: {
+    certainSpam: setting(
+      pointsSchema.default(400),
+      'Certain spam',
+      'Spam with no more points than this has the class "blocked"; with more, "spam".',
+    ),
+    subjectPrefix: setting(
+      z
+        .string()
+        .trim()
+        .max(40)
+        .regex(/^\P{C}*$/u, 'use one line')
+        .default(''),
+      'Subject prefix',
+      'Put before the subject of spam that is delivered, as in tag mode. This is an edit, so the original stays in the jail.',
+    ),
+    headerName: setting(
+      z
+        .string()
+        .regex(/^(X-(?!postern-)[a-z0-9-]{1,60})?$/i, 'use a name that starts with X-')
+        .default(''),
+      'Extra header',
+      'The name of a further header, such as X-Spam-Flag. Inbound headers of that name are removed.',
+    ),
+    headerSpam: setting(asciiLine.default('YES'), 'Its text on spam', 'Empty leaves the header out.'),
+    headerGood: setting(asciiLine.default('NO'), 'Its text on good mail', 'Empty leaves the header out.'),
   },
 })
 
@@ -168,6 +213,7 @@ export const deliverySection = defineSection({
 
 export const GATEWAY_SECTIONS = [
   scoreSection,
+  marksSection,
   recipientsSection,
   jailSection,
   smtpSection,

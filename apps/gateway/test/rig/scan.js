@@ -1,5 +1,5 @@
 import { BUILT_IN_ANALYZERS } from '@postern/analyzers'
-import { testPattern } from '../../src/scanning/patterns.ts'
+import { startDeadline } from '../../src/scanning/patterns.ts'
 import { extendProfile, shippedProfile } from '../../src/scanning/profile.ts'
 import { scanMessage } from '../../src/scanning/run-job.ts'
 import { createCatalogue } from '../../src/settings/catalogue.ts'
@@ -70,7 +70,7 @@ export async function scan({
     guard: async (_analyzer, run) => run(),
     profiles: [profile],
     dns: zone && dnsFrom(zone),
-    ports: { testPattern, ...ports },
+    ports: { startDeadline, ...ports },
   }
   const { outcomes, authentication } = await scanMessage(request, tools)
   const [outcome] = outcomes

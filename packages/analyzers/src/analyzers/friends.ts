@@ -1,7 +1,8 @@
 import { defineAnalyzer } from '../contract/analyzer.ts'
 import { trustedAddressList } from '../lists/address-list.ts'
+import type { Message } from '../message/message.ts'
 import { domainOf } from '../names/addresses.ts'
-import { isForged } from '../sender/vouching.ts'
+import { isForged, type ProofContext, proofFor } from '../sender/vouching.ts'
 
 export const friends = defineAnalyzer({
   id: 'friends',
@@ -21,8 +22,7 @@ export const friends = defineAnalyzer({
     const { address } = context.message.from
     const hits = context.lists.friends.find(address)
     if (!hits[0]) return []
-    const authors = new Set(context.message.mailboxes('from').map((author) => author.address))
-    if ([...authors].filter((author) => author.includes('@')).length > 1) {
+    if (hasSeveralAuthors(context.message)) {
       return [
         {
           code: 'forged-friend',
@@ -40,3 +40,18 @@ export const friends = defineAnalyzer({
     ]
   },
 })
+
+/** For privileges that need more than the absence of a forgery. The caller lists `friends` and `authentication` in `uses`. */
+export async function isProvenFriend(context: ProofContext): Promise<boolean> {
+  const { address } = context.message.from
+  const { settings, lists } = context.configurationOf(friends)
+  const isListed =
+    settings.enabled && lists.friends.find(address).length > 0 && !hasSeveralAuthors(context.message)
+  return isListed && (await proofFor(context, domainOf(address))) === 'proven'
+}
+
+/** A reader may be shown another of them than the one that was checked. */
+function hasSeveralAuthors(message: Message): boolean {
+  const addresses = message.mailboxes('from').map((author) => author.address)
+  return new Set(addresses.filter((address) => address.includes('@'))).size > 1
+}

@@ -74,13 +74,15 @@ export interface Raised<Code extends string = string> {
 export interface FindingDeclaration {
   points: number
   help: string
+  /** It is left out of the report while it is worth no points and edits nothing. */
+  isQuiet?: boolean
 }
 
 // `never` because a list's query is a parameter: any declaration is assignable to this.
 export type ListDeclarations = Record<string, ListDeclaration<never>>
 
 export interface Configuration<Shape extends z.ZodRawShape, Lists extends ListDeclarations> {
-  settings: SettingsOf<Shape> & { enabled: boolean }
+  settings: SettingsOf<Shape> & { enabled: boolean; points: Record<string, number | undefined> }
   lists: { [Name in keyof Lists]: Lists[Name] extends ListDeclaration<infer Query> ? List<Query> : never }
 }
 

@@ -15,11 +15,13 @@ export type DnsAnswer<Type extends DnsType = DnsType> =
 
 export type Dns = <Type extends DnsType>(name: string, type: Type) => Promise<DnsAnswer<Type>>
 
+/** Runs tests until their times add up to the deadline. Undefined for one that was stopped, or never started. */
+export type Deadline = (test: () => boolean) => boolean | undefined
+
 /** All that an analyzer can reach beyond the message. A missing port means: abstain. */
 export interface Ports {
   dns?: Dns
-  /** Tests a backtracking pattern. Undefined when it passed its deadline. */
-  testPattern(pattern: RegExp, text: string): boolean | undefined
+  startDeadline(milliseconds: number): Deadline
   /** The name of the virus, if there is one. Throws ServiceDown when the scanner does not answer. */
   findVirus?(scanner: string, message: Buffer): Promise<string | undefined>
 }

@@ -29,8 +29,8 @@ const PIXELS_IN_UNIT = new Map([
 ])
 const NEVER_SHOWN = new Set(['title', 'template', 'noscript'])
 const HIDING_STYLE =
-  /display\s*:\s*none|visibility\s*:\s*hidden|opacity\s*:\s*0(?:\.0+)?\s*(?:[;!]|$)|(?:text-indent|left|top)\s*:\s*-\d{4}/
-const CLIPPED = /(?<![\w-])(?:max-)?(?:height|width)\s*:\s*0(?:px)?\s*(?:[;!]|$)/
+  /display\s*:\s*none|visibility\s*:\s*(?:hidden|collapse)|opacity\s*[:(]\s*0(?:\.0\d*)?\s*(?:[;!)]|$)|(?:(?:text-indent|left|top|right)\s*:|translate[xy]?\()\s*-\d{4}|scale[xy]?\(0\)|clip\s*:\s*rect\(\s*[01]\D|clip-path\s*:\s*(?:inset\((?:50|100)%|circle\(0)/
+const CLIPPED = /(?<![\w-])(?:max-)?(?:height|width)\s*:\s*[01](?:px)?\s*(?:[;!]|$)/
 
 function parseColour(text: string): number | undefined {
   const value = text.trim().toLowerCase()

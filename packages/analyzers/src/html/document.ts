@@ -37,7 +37,7 @@ const BLOCK = words(
 const RAW_TEXT = words('script style title textarea xmp iframe noembed noframes plaintext')
 const SELF_ENDING = words('p li td th tr option dd dt a')
 const NOTABLE = words(
-  'a area img link meta base form input button select frame frameset object embed applet svg math audio video source bgsound',
+  'a area img link meta base form input button select frame frameset object embed applet svg math set animate image audio video source bgsound',
 )
 const LOADING_OR_RUNNING =
   /^(?:on|src$|href$|background$|action$|formaction$|poster$|xlink:href$|srcset$|srcdoc$)/
@@ -48,7 +48,8 @@ const LARGE_FONT_PIXELS = 24
 function isNotable(tag: Tag): boolean {
   if (NOTABLE.has(tag.name) || RAW_TEXT.has(tag.name)) return true
   return tag.attributes.some(
-    ({ name, value }) => LOADING_OR_RUNNING.test(name) || (name === 'style' && /[(\\]/.test(value)),
+    ({ name, value }) =>
+      LOADING_OR_RUNNING.test(name) || value.includes('</') || (name === 'style' && /[(\\]/.test(value)),
   )
 }
 

@@ -16,7 +16,7 @@ export function parseParameters(raw: string): ParameterisedValue {
   const parameters = new Map<string, string>()
   for (const [, name = '', quoted, bare = ''] of uncommented.matchAll(PARAMETER)) {
     const key = name.toLowerCase()
-    if (!parameters.has(key)) parameters.set(key, quoted?.replace(/\\(["\\])/g, '$1') ?? bare.trim())
+    if (!parameters.has(key)) parameters.set(key, quoted?.replace(/\\(.)/gs, '$1') ?? bare.trim())
   }
   return { value, parameters }
 }

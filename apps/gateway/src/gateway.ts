@@ -11,6 +11,7 @@ import type { HostPort } from './host-port.ts'
 import { startWebServer } from './http/server.ts'
 import { recordRefusals } from './jail/tracking.ts'
 import { createScanPool } from './scanning/pool.ts'
+import { createCallOut } from './senders/call-outs.ts'
 import { openServices, type Services } from './services.ts'
 import { takeIn } from './smtp/intake.ts'
 import { startListener } from './smtp/listener.ts'
@@ -47,8 +48,9 @@ export async function startGateway(
   try {
     const services = await openServices(environment, logLevel)
     stops.push(services.close)
-    const { database, changes, catalogue, layers, directory, dns, log } = services
-    const scanner = createScanPool({ catalogue, plugins: environment.plugins, services: { dns } })
+    const { database, changes, catalogue, layers, directory, state, dns, log } = services
+    const ports = { dns, recall: state.recall, callOut: createCallOut({ layers, state }) }
+    const scanner = createScanPool({ catalogue, plugins: environment.plugins, services: ports })
     stops.push(scanner.close)
     await prepare?.(services)
     stops.push(await followChanges(database.connection, changes))
@@ -57,14 +59,14 @@ export async function startGateway(
     stops.push((await startJobRunner(database, services.tasks, log)).stop)
     await scanner.ready()
 
+    const intake = { database, layers, scanner, state, log, hasDns: Boolean(dns) }
     const listener = await startListener({
+      ...intake,
       environment,
-      database,
       changes,
-      layers,
       directory,
-      log,
-      takeIn: (submission) => takeIn({ database, layers, scanner, log, hasDns: Boolean(dns) }, submission),
+      dns,
+      takeIn: (submission) => takeIn(intake, submission),
       recordRefusals: (refusals) => recordRefusals(database.prisma, refusals),
     })
     stops.push(listener.close)

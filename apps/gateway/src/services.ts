@@ -15,6 +15,7 @@ import type { Environment } from './environment.ts'
 import { applyRetention } from './jail/retention.ts'
 import { reportFailures } from './responses/failure-reports.ts'
 import { loadCatalogue } from './scanning/plugins.ts'
+import { createSenderState, type SenderState } from './senders/state.ts'
 import type { Catalogue } from './settings/catalogue.ts'
 import { createSettingsEditor, type SettingsEditor } from './settings/editing.ts'
 import { createLayerStore, type LayerStore } from './settings/layer-store.ts'
@@ -30,6 +31,7 @@ export interface Services {
   editor: SettingsEditor
   directory: Directory
   secrets: Secrets
+  state: SenderState
   dns: Dns | undefined
   tasks: TaskList
   close(): Promise<void>
@@ -47,6 +49,7 @@ export async function openServices(environment: Environment, logLevel: string): 
   const dns = createResolver(environment.dnsServers)
   const router = createRouter({ database, changes, directory, secrets, dns, relay: environment.relay })
   const connections = createConnections()
+  const state = createSenderState(database)
 
   const tasks: TaskList = {
     deliver: (payload) =>
@@ -61,6 +64,7 @@ export async function openServices(environment: Environment, logLevel: string): 
         await readHostname(layers),
       )
     },
+    prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')
       await forgetExpiredLogins(database.prisma)
@@ -82,6 +86,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     editor,
     directory,
     secrets,
+    state,
     dns,
     tasks,
     close,

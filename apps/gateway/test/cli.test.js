@@ -39,7 +39,8 @@ describe('import and export', () => {
     expect(await postern.run('export', kind)).toBe(normalised)
     await postern.import(kind, normalised, '--replace')
     expect(await postern.run('export', kind)).toBe(normalised)
-    await postern.import(kind, '', '--replace')
+    await expect(postern.import(kind, '', '--replace')).rejects.toThrow('is empty')
+    await postern.import(kind, '# nothing', '--replace')
     expect(await postern.run('export', kind)).toBe('')
   })
 

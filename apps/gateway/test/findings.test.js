@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest'
 import { CONTENT_CASES } from './findings/content.js'
+import { SENDER_CASES } from './findings/senders.js'
 import { catalogue, scan } from './rig/scan.js'
 
-const CASES = [...CONTENT_CASES]
+const CASES = [...CONTENT_CASES, ...SENDER_CASES]
 
 test.each(CASES)('%s is raised, and not on its innocent twin', async (finding, guilty, innocent) => {
   const [analyzer, code] = finding.split('.')

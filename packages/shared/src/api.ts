@@ -22,6 +22,8 @@ export const setupSchema = z.object({
   password: passwordSchema,
   domain: z.string().max(255),
   mailServer: z.string().max(300),
+  /** Names of presets. */
+  dnsLists: z.array(z.string()).default([]),
 })
 export type Setup = z.infer<typeof setupSchema>
 
@@ -31,7 +33,11 @@ export const sessionSchema = z.object({
 })
 export type Session = z.infer<typeof sessionSchema>
 
-export const installationSchema = z.object({ needsSetup: z.boolean(), demo: z.boolean() })
+export const installationSchema = z.object({
+  needsSetup: z.boolean(),
+  demo: z.boolean(),
+  dnsLists: z.array(z.object({ name: z.string(), title: z.string(), terms: z.string() })),
+})
 export type Installation = z.infer<typeof installationSchema>
 
 export const jailQuerySchema = z.object({

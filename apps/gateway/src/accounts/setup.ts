@@ -1,9 +1,10 @@
-import { domainOf, foldAddress, foldDomain, isAddress, isDomain } from '@postern/analyzers'
+import { blacklists, domainOf, foldAddress, foldDomain, isAddress, isDomain } from '@postern/analyzers'
 import type { Setup } from '@postern/shared'
 import type { Database, Transaction } from '../database/database.ts'
 import type { Account } from '../database/generated/client.ts'
 import { saveRoute } from '../delivery/route-store.ts'
 import { Forbidden, InputError } from '../errors.ts'
+import { storeSetting } from '../settings/editing.ts'
 import { hashToken, newToken, setPassword } from './login.ts'
 import { importAccounts } from './roster-store.ts'
 import { chooseTenant } from './tenants.ts'
@@ -47,6 +48,9 @@ export async function completeSetup(database: Database, setup: Setup): Promise<A
       (await chooseTenant(tx, undefined)).id
     await importAccounts(tx, tenantId, [{ place: 'Your address', text: `${address}=1` }], false)
     await saveRoute(tx, tenantId, 'default', { hosts: [setup.mailServer] })
+    const presets = blacklists.settings.presets.safeParse(setup.dnsLists)
+    if (!presets.success) throw new InputError('One of the chosen DNS lists does not exist')
+    if (presets.data.length > 0) await storeSetting(tx, {}, 'blacklists.presets', presets.data)
     const account = await tx.account.update({ where: { address }, data: { isOperator: true } })
     await setPassword(tx, account, setup.password)
     await tx.setupLink.deleteMany()

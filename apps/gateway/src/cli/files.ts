@@ -23,7 +23,10 @@ export const importCommand = layerCommand(
   )
   .option('--replace', 'remove what the file leaves out; accounts are only made inactive')
   .action(async (file: string, options: LayerOptions & { as?: string; replace?: boolean }) => {
-    const lines = readLines(file, await readInput(file))
+    const bytes = await readInput(file)
+    const lines = readLines(file, bytes)
+    // A failed export leaves an empty file, which must not wipe anything.
+    const isBlank = lines.length === 0 && !bytes.includes('#')
     await withServices(async (services) => {
       const name = options.as ?? kindOfFile(file)
       const kind = findKind(
@@ -31,7 +34,11 @@ export const importCommand = layerCommand(
         name,
         options.as ? `There is no kind "${name}"` : `The name ${file} does not tell its kind: add --as KIND`,
       )
-      const summary = await kind.read(await scopeOf(services, options), lines, Boolean(options.replace))
+      const scope = await scopeOf(services, options)
+      if (isBlank && (await kind.write(scope)).length > 0) {
+        throw new InputError(`${file} is empty. To import nothing on purpose, put a # comment in it.`)
+      }
+      const summary = await kind.read(scope, lines, Boolean(options.replace))
       console.log(`Imported ${name}: ${summary}.`)
     })
   })

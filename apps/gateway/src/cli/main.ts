@@ -11,6 +11,7 @@ import { listsCommand } from './lists.ts'
 import { queueCommand } from './queue.ts'
 import { routeCommand } from './routes.ts'
 import { scanCommand } from './scan.ts'
+import { blacklistsCommand, stateCommand } from './senders.ts'
 import { serveCommand } from './serve.ts'
 import { settingsCommand } from './settings.ts'
 
@@ -29,6 +30,8 @@ const COMMANDS = [
   evaluateCommand,
   tenantsCommand,
   bundleCommand,
+  stateCommand,
+  blacklistsCommand,
   auditCommand,
 ]
 

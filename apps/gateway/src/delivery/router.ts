@@ -1,4 +1,4 @@
-import { type Dns, domainOf } from '@postern/analyzers'
+import { type Dns, domainOf, mailServersOf } from '@postern/analyzers'
 import type { Directory } from '../accounts/directory.ts'
 import type { Secrets } from '../data-folder/keys.ts'
 import { type Changes, cached, DIRECTORY } from '../database/changes.ts'
@@ -33,30 +33,13 @@ interface Needs {
 
 type Plan = Pick<Route, 'hosts' | 'tls'> & Partial<Route>
 
-const MOST_MX_HOSTS = 5
-
-/** RFC 5321, 5.1, and RFC 7505. */
-async function mailServersOf(
-  dns: Dns | undefined,
-  domain: string,
-): Promise<(HostPort & { servername: string })[]> {
+async function hopsByMx(dns: Dns | undefined, domain: string, tls: string): Promise<Hop[]> {
   if (!dns) throw new Error('The outgoing route is "mx", but DNS is off')
-  const mx = await dns(domain, 'MX')
-  if (mx.status === 'failed') throw new Error(`DNS did not answer for the MX of ${domain}`)
-  if (mx.status === 'no-name') throw new Undeliverable(`550 5.1.2 The domain ${domain} does not exist`)
-  const names = mx.records.toSorted((a, b) => a.priority - b.priority).map((record) => record.exchange)
-  if (names.length === 1 && names[0] === '')
-    throw new Undeliverable(`556 5.1.10 The domain ${domain} accepts no mail`)
-  const lookUps = (names.length > 0 ? names : [domain])
-    .slice(0, MOST_MX_HOSTS)
-    .flatMap((servername) =>
-      (['A', 'AAAA'] as const).map(async (type) =>
-        (await dns(servername, type)).records.slice(0, 2).map((host) => ({ host, port: 25, servername })),
-      ),
-    )
-  const servers = (await Promise.all(lookUps)).flat()
-  if (servers.length === 0) throw new Error(`No mail server of ${domain} has an address`)
-  return servers
+  const { status, servers } = await mailServersOf(dns, domain)
+  if (status === 'no-name') throw new Undeliverable(`550 5.1.2 The domain ${domain} does not exist`)
+  if (status === 'null-mx') throw new Undeliverable(`556 5.1.10 The domain ${domain} accepts no mail`)
+  if (status !== 'found') throw new Error(`DNS gave no address for a mail server of ${domain}`)
+  return servers.map(({ name, address }) => ({ host: address, port: 25, servername: name, tls }))
 }
 
 export function createRouter({ database, changes, directory, secrets, relay, dns }: Needs): Router {
@@ -84,7 +67,7 @@ export function createRouter({ database, changes, directory, secrets, relay, dns
         `There is no route for ${domain}. Set one with \`postern route set\`, or set POSTERN_RELAY.`,
       )
     const { hosts, tls, ca, username, password } = plan
-    if (hosts[0] === BY_MX) return (await mailServersOf(dns, domain)).map((server) => ({ ...server, tls }))
+    if (hosts[0] === BY_MX) return hopsByMx(dns, domain, tls)
     const login =
       username && password ? { login: { user: username, pass: await secrets.open(password) } } : {}
     return hosts.map((host) => ({ ...parseHostPort(host, 25), tls, ...(ca && { ca }), ...login }))

@@ -18,7 +18,7 @@ export function withBudget(resolve: Dns, seconds: number): BudgetedDns {
   let timeUp: Promise<DnsAnswer> | undefined
   let isSpent = false
 
-  function lookUp(name: string, type: DnsType): Promise<DnsAnswer> {
+  function lookUp(name: string, type: DnsType, storedAs = name): Promise<DnsAnswer> {
     const key = `${type} ${name.toLowerCase()}`
     const known = asked.get(key)
     if (known) return known
@@ -30,7 +30,7 @@ export function withBudget(resolve: Dns, seconds: number): BudgetedDns {
       }, seconds * 1000)
     })
     const answer = Promise.race([resolve(name, type).catch(() => FAILED), timeUp]).then((result) => {
-      answers[key] = result
+      answers[`${type} ${storedAs}`] = result
       return result
     })
     asked.set(key, answer)

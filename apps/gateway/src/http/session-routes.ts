@@ -1,3 +1,4 @@
+import { DNS_LIST_PRESETS } from '@postern/analyzers'
 import {
   installationSchema,
   loginSchema,
@@ -35,6 +36,7 @@ export function addSessionRoutes(api: Api, { database, publicUrl, isDemo }: Need
     async () => ({
       needsSetup: await needsSetup(database.prisma),
       demo: isDemo,
+      dnsLists: DNS_LIST_PRESETS,
     }),
   )
 

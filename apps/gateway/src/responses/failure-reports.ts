@@ -1,12 +1,12 @@
-import { domainOf, fileUnder, foldAddress, toCrlf } from '@postern/analyzers'
+import { fileUnder, foldAddress } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
-import MimeNode from 'nodemailer/lib/mime-node'
+
 import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
 import { decompress } from '../jail/storage.ts'
 import { writeBounce } from './bounce.ts'
-import { fillTemplate, queueOwnMail } from './own-mail.ts'
-import templates from './templates.json' with { type: 'json' }
+import { queueNotice } from './notices.ts'
+import { queueOwnMail } from './own-mail.ts'
 
 type Failed = Prisma.DeliveryGetPayload<{ include: { message: true; recipient: true } }>
 
@@ -24,7 +24,7 @@ async function tellMasters(
     select: { address: true },
   })
   const to = masters.length > 0 ? masters.map((master) => master.address) : [from]
-  const { subject, text } = templates.failureNotice
+
   const listed = failed
     .slice(0, MOST_LISTED)
     .map(({ id, to: address, message, lastReply }) =>
@@ -37,15 +37,8 @@ async function tellMasters(
       ].join('\r\n'),
     )
   const count = failed.length === 1 ? 'one message' : `${failed.length} messages`
-  const notice = new MimeNode('text/plain', { hostname: domainOf(from) })
-  notice.setHeader({
-    from: { name: 'Postern', address: from },
-    to: to.join(', '),
-    subject,
-    'auto-submitted': 'auto-generated',
-  })
-  notice.setContent(fillTemplate(text, { count, failures: listed.join('\r\n\r\n') }))
-  await queueOwnMail(tx, { kind: 'notice', tenantId, from, to, subject, raw: toCrlf(await notice.build()) })
+  const values = { count, failures: listed.join('\r\n\r\n') }
+  await queueNotice(tx, { tenantId, from, to, template: 'failureNotice', values })
 }
 
 /** No backscatter: the sender must be proven, and mail that Postern judged spam earns no answer. */

@@ -4,7 +4,9 @@ import { cleanLine } from '../database/clean-text.ts'
 import type { AnalyzerSetup } from './profile.ts'
 
 /** A finding with its points worked out, and all that it asks for. */
-export interface Scored extends Finding, Pick<Raised, 'ruling' | 'action' | 'edits' | 'isDangerous'> {
+export interface Scored
+  extends Finding,
+    Pick<Raised, 'mostOfThreshold' | 'remember' | 'ruling' | 'action' | 'edits' | 'isDangerous'> {
   guardsSafety: boolean
 }
 

@@ -1,4 +1,13 @@
-import type { Authentication, Dns, DnsAnswer, Envelope, Recipient } from '@postern/analyzers'
+import type {
+  Authentication,
+  Client,
+  Dns,
+  DnsAnswer,
+  Envelope,
+  Memory,
+  Ports,
+  Recipient,
+} from '@postern/analyzers'
 import type { AttachmentSummary } from '@postern/shared'
 import type { Layer } from '../settings/layers.ts'
 import type { Outcome } from './outcome.ts'
@@ -14,7 +23,11 @@ export interface Addressee<L = Layer> {
 export interface ScanRequest<L = Layer> {
   raw: Uint8Array
   envelope?: Envelope
+  /** Set when the client is a trusted relay: the ranges of our own hops. */
+  trusted?: readonly string[] | undefined
   addressees: readonly Addressee<L>[]
+  /** Run just these analyzers. */
+  only?: readonly string[]
   hostname: string
   deadlineSeconds: number
   /** Without it, analyzers get no DNS. */
@@ -23,7 +36,17 @@ export interface ScanRequest<L = Layer> {
   wantsBody?: boolean
 }
 
+/** What a tenant should remember of a message. */
+export interface Lesson {
+  tenantId: string
+  reputation: { keys: string[]; isSpam: boolean } | undefined
+  memories: Memory[]
+}
+
 export interface ScanResult {
+  /** The client that the checks used. */
+  client: Client | undefined
+  lessons: Lesson[]
   from: string
   fromName: string
   subject: string
@@ -45,7 +68,7 @@ export interface Job extends ScanRequest<string> {
 }
 
 /** What a thread can ask of the main thread. */
-export interface HostCalls {
+export interface HostCalls extends Required<Pick<Ports, 'recall' | 'callOut'>> {
   layer(version: string): Promise<Layer>
   dns: Dns
 }

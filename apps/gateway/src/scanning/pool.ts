@@ -73,6 +73,8 @@ export function createScanPool({
     )
     const calls: HostCalls = {
       dns: services?.dns ?? notConfigured,
+      recall: services?.recall ?? notConfigured,
+      callOut: services?.callOut ?? notConfigured,
       layer: async (version) => layers.get(version) ?? notConfigured(),
     }
     const addressees = request.addressees.map((addressee) => ({

@@ -21,6 +21,8 @@ export interface AnalyzerSetup {
 
 /** A stack of layers, compiled for scanning. */
 export interface Profile {
+  /** The same without its last layer. */
+  above: Profile | undefined
   layers: readonly Layer[]
   organisation: Organisation | undefined
   setups: ReadonlyMap<string, AnalyzerSetup>
@@ -81,7 +83,7 @@ export function extendProfile(catalogue: Catalogue, above: Profile | undefined, 
       { analyzer, lists, settings: resolveSection(analyzer, layers) as AnalyzerSetup['settings'] },
     ]
   })
-  return { layers, organisation: layer.organisation ?? above?.organisation, setups: new Map(setups) }
+  return { above, layers, organisation: layer.organisation ?? above?.organisation, setups: new Map(setups) }
 }
 
 export function shippedProfile(catalogue: Catalogue): Profile {

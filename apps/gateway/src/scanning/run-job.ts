@@ -1,7 +1,8 @@
-import { authenticate, type Dns, Message, type Ports } from '@postern/analyzers'
+import { authenticate, behindRelay, type Dns, Message, type Ports } from '@postern/analyzers'
 import { cleanLine } from '../database/clean-text.ts'
 import { withBudget } from '../dns/budget.ts'
 import type { ScanRequest, ScanResult } from './job.ts'
+import { type Judged, lessonsFrom } from './lessons.ts'
 import { outcomeFor, unanalysedOutcome } from './outcome.ts'
 import type { Profile } from './profile.ts'
 import { analyzeFor, type Guard } from './scan.ts'
@@ -27,29 +28,34 @@ export async function scanMessage(
   request: ScanRequest<unknown>,
   { guard, dns, ports, profiles }: ScanTools,
 ): Promise<ScanResult> {
-  const { raw, envelope, addressees, hostname, dnsSeconds } = request
+  const { raw, trusted, addressees, hostname, dnsSeconds } = request
   const message = new Message(Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength))
+  const envelope =
+    request.envelope && trusted ? behindRelay(message, request.envelope, trusted) : request.envelope
   const budget = dnsSeconds === undefined ? undefined : withBudget(dns, dnsSeconds)
   const scan = { message, envelope, ports: { ...ports, ...(budget && { dns: budget.dns }) } }
   try {
     // Started first, so that its look-ups run while the content is read. If it breaks, nobody is proven.
     const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')
     const authentication = isInbound ? authenticate(scan).catch(() => undefined) : undefined
-    const analyze = analyzeFor(scan, guard)
+    const analyze = analyzeFor(scan, guard, request.only)
+    const judged: Judged[] = []
     const outcomes = await Promise.all(
       addressees.map(async ({ skip, recipient }, index) => {
         const profile = profiles[index]
         if (!profile) throw new Error('An addressee has no settings')
-        return skip
-          ? unanalysedOutcome(message, skip, hostname)
-          : outcomeFor(message, await analyze(profile, recipient), {
-              layers: profile.layers,
-              recipient,
-              hostname,
-            })
+        if (skip) return unanalysedOutcome(message, skip, hostname)
+        const found = await analyze(profile, recipient)
+        judged.push({ profile, found })
+        return outcomeFor(message, found, { layers: profile.layers, recipient, hostname })
       }),
     )
     return {
+      client: envelope?.client,
+      lessons:
+        envelope && !request.only
+          ? await lessonsFrom(scan, judged, (profile) => analyze(profile, undefined))
+          : [],
       from: cleanLine(message.from.address, 320),
       fromName: cleanLine(message.from.name, 200),
       subject: cleanLine(message.subject),

@@ -46,6 +46,7 @@ function contextFor(
 export function analyzeFor(
   scan: Scan,
   guard: Guard,
+  only?: readonly string[],
 ): (profile: Profile, recipient: Recipient | undefined) => Promise<Scored[]> {
   const shared = new Map<AnalyzerSetup, Promise<Scored[]>>()
 
@@ -69,7 +70,8 @@ export function analyzeFor(
 
   return async (profile, recipient) => {
     const active = [...profile.setups.values()].filter(
-      ({ analyzer, settings }) => settings.enabled || analyzer.alwaysRuns,
+      ({ analyzer, settings }) =>
+        (settings.enabled || analyzer.alwaysRuns) && (only?.includes(analyzer.id) ?? true),
     )
     const runs = active.map((setup) => {
       const result = shared.get(setup) ?? run(profile, setup, recipient)

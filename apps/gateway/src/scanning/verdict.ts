@@ -67,7 +67,14 @@ function verdictFor(score: number, decider: Scored | undefined, { spam, trash }:
   return score > trash ? 'trash' : 'spam'
 }
 
-export function decide(found: readonly Scored[], thresholds: Thresholds): Decision {
+function bounded(finding: Scored, { spam }: Thresholds): Scored {
+  if (finding.mostOfThreshold === undefined) return finding
+  const most = Math.floor(Math.max(0, spam) * finding.mostOfThreshold)
+  return { ...finding, points: Math.max(-most, Math.min(most, finding.points)) + 0 }
+}
+
+export function decide(raised: readonly Scored[], thresholds: Thresholds): Decision {
+  const found = raised.map((finding) => bounded(finding, thresholds))
   const ruled = found.filter((finding) => finding.ruling)
   const decider = RULINGS.flatMap((ruling) => ruled.filter((finding) => finding.ruling === ruling))[0]
   const findings = shortened(decider ? underRuling(found, decider) : countPoints(found, thresholds))

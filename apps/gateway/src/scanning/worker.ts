@@ -75,7 +75,7 @@ async function runJob(id: number, job: Job): Promise<void> {
       guard,
       profiles: loaded,
       dns: hostCall(id, 'dns'),
-      ports: { startDeadline, findVirus },
+      ports: { startDeadline, findVirus, recall: hostCall(id, 'recall'), callOut: hostCall(id, 'callOut') },
     })
     post({ type: 'done', id, result })
   } catch (error) {

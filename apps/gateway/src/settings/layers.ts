@@ -67,6 +67,13 @@ export function resolveSection<Shape extends z.ZodRawShape>(
   return Object.fromEntries(entries)
 }
 
+/** For the parts of an analyzer's work that the gateway does outside a scan. */
+export function isEnabled({ id }: { id: string }, layers: readonly Layer[]): boolean {
+  return (
+    layers.map((layer) => layer.values[`${id}.enabled`]).findLast((value) => value !== undefined) !== false
+  )
+}
+
 export function shippedLayer(lists: Iterable<NamedList>): Layer {
   const entriesOf = (list: NamedList): Map<string, string> =>
     new Map((list.shipped ?? []).map((line) => list.kind.parse(line)).map(({ key, value }) => [key, value]))

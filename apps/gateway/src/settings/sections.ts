@@ -1,5 +1,6 @@
 import { defineSection, isDomain, pointsSchema, setting } from '@postern/analyzers'
 import { z } from 'zod'
+import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
 const asciiLine = z
@@ -219,4 +220,8 @@ export const GATEWAY_SECTIONS = [
   smtpSection,
   scanningSection,
   deliverySection,
+  networkSection,
+  throttleSection,
+  greylistSection,
+  refusalSection,
 ]

@@ -1,119 +1,120 @@
-import { type Client, foldAddress, isSenderProven, toCrlf } from '@postern/analyzers'
-import type { Logger } from 'pino'
+import { type Envelope, foldAddress, isSenderProven, type Recipient, toCrlf } from '@postern/analyzers'
 import { v7 as newId } from 'uuid'
 import { cleanLine } from '../database/clean-text.ts'
-import type { Database } from '../database/database.ts'
-import { newDelivery } from '../delivery/deliveries.ts'
+import { type DeliveryKind, newDelivery } from '../delivery/deliveries.ts'
 import { messageOf } from '../errors.ts'
-import { compress, type RecipientRow, storeMessage } from '../jail/storage.ts'
-import type { Addressee } from '../scanning/job.ts'
+import { compress, type RecipientRow, type StoredMessage, storeMessage } from '../jail/storage.ts'
+import type { Addressee, ScanResult } from '../scanning/job.ts'
 import type { Outcome } from '../scanning/outcome.ts'
 import type { Scanner } from '../scanning/pool.ts'
+import { type LessonNeeds, learnFrom } from '../senders/lessons.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { scanningSection } from '../settings/sections.ts'
 import type { Destination } from './recipients.ts'
+import { refusalOf } from './refusal.ts'
 import { Reply } from './reply.ts'
 import { traceHeaders } from './trace.ts'
+import type { Transaction } from './transaction.ts'
 
-export interface Submission {
+export interface Submission extends Pick<Transaction, 'envelope' | 'relayTenant' | 'trusted'> {
   raw: Buffer
-  sender: string
   destinations: readonly Destination[]
-  client: Client
   protocol: string
-  hostname: string
 }
 
-interface Needs {
-  database: Database
-  layers: LayerStore
+interface Needs extends LessonNeeds {
   scanner: Scanner
   hasDns: boolean
-  log: Logger
+}
+
+interface Judged {
+  destination: Destination
+  outcome: Outcome
 }
 
 /** RFC 5321, 6.3. Mail may pass Postern a few times: in, forwarded out, and in to another tenant. */
 const MOST_HOPS = { all: 100, own: 4 }
+const KINDS: Partial<Record<string, DeliveryKind>> = { forwarded: 'forward', relayed: 'outgoing' }
 
 async function addresseeFor(
   layers: LayerStore,
-  { tenantId, owner, address, skip }: Destination,
+  { destinations, relayTenant }: Submission,
+  { tenantId, owner, address, skip, isTrap }: Destination,
 ): Promise<Addressee> {
   if (skip) return { layers: [], skip }
-  const ownAddresses = owner ? [owner.address, ...owner.aliases] : [foldAddress(address)]
-  return {
-    layers: await layers.layersOf({ tenantId, accountId: owner?.id }),
-    recipient: { address: foldAddress(address), ownAddresses },
+  const hasTrap = destinations.some((other) => other.isTrap && other.tenantId === tenantId)
+  const recipient: Recipient = {
+    address: foldAddress(address),
+    ownAddresses: owner ? [owner.address, ...owner.aliases] : [foldAddress(address)],
+    trap: isTrap ? 'this' : hasTrap ? 'another' : undefined,
+    isFromOwnRelay: relayTenant === tenantId,
   }
+  // A trap's mail goes to the master's jail, but is not judged by the master's own settings.
+  return { layers: await layers.layersOf({ tenantId, accountId: isTrap ? undefined : owner?.id }), recipient }
 }
 
-function recipientRow(
-  messageId: string,
-  receivedAt: Date,
-  destination: Destination,
-  { copy: _, ...outcome }: Outcome,
-): RecipientRow {
-  const { tenantId, owner, address, deliverTo } = destination
-  return {
-    ...outcome,
-    id: newId(),
-    messageId,
-    tenantId,
-    accountId: owner?.id ?? null,
-    address,
-    deliverTo,
-    receivedAt,
-    releasedAt: null,
-  }
-}
-
-/** Scans a message and commits it with its verdicts and deliveries. Returns its id; only then may the sender hear 250. */
-export async function takeIn(
-  { database, layers, scanner, hasDns, log }: Needs,
-  submission: Submission,
-): Promise<string> {
-  const { sender, destinations, client, hostname } = submission
-  const raw = toCrlf(submission.raw)
-  const id = newId()
-  const receivedAt = new Date()
+async function scan({ layers, scanner, hasDns, log }: Needs, submission: Submission): Promise<ScanResult> {
+  const { raw, envelope, trusted, destinations } = submission
   const { deadlineSeconds, dnsSeconds } = await layers.read(scanningSection, {})
-  const addressees = await Promise.all(destinations.map((destination) => addresseeFor(layers, destination)))
-  const envelope = { sender, client, receivedAt: receivedAt.getTime() }
-  const [result, compressed] = await Promise.all([
-    scanner
-      .scan({ raw, envelope, addressees, hostname, deadlineSeconds, ...(hasDns && { dnsSeconds }) })
-      .catch((error) => {
-        log.error({ err: error }, 'a message could not be scanned')
-        throw new Reply(451, `4.3.0 The message could not be scanned (${messageOf(error)}); try again later`)
-      }),
-    compress(raw),
-  ])
-  if (result.hops.all > MOST_HOPS.all || result.hops.own > MOST_HOPS.own)
-    throw new Reply(554, '5.4.6 This message is in a mail loop')
+  const addressees = await Promise.all(
+    destinations.map((destination) => addresseeFor(layers, submission, destination)),
+  )
+  try {
+    return await scanner.scan({
+      raw,
+      envelope,
+      trusted,
+      addressees,
+      hostname: envelope.serverName,
+      deadlineSeconds,
+      ...(hasDns && { dnsSeconds }),
+    })
+  } catch (error) {
+    log.error({ err: error }, 'a message could not be scanned')
+    throw new Reply(451, `4.3.0 The message could not be scanned (${messageOf(error)}); try again later`)
+  }
+}
 
-  const copies = destinations.map((destination, index) => {
-    const outcome = result.outcomes[index]
-    if (!outcome) throw new Error(`The scan gave no outcome for ${destination.address}`)
-    return { row: recipientRow(id, receivedAt, destination, outcome), copy: outcome.copy }
-  })
-  const batch = newId()
-  const deliveries = copies.flatMap(({ row, copy }) => {
-    const kind = row.action === 'forwarded' ? 'forward' : row.action === 'relayed' ? 'outgoing' : 'inbound'
-    return copy
-      ? newDelivery({
-          batch,
-          messageId: id,
-          recipientId: row.id,
-          tenantId: row.tenantId,
-          kind,
-          to: row.deliverTo,
-          ...copy,
-        })
-      : []
-  })
-  const { from, fromName, subject, authentication } = result
+function recordOf(
+  { raw, envelope, protocol }: Submission,
+  result: ScanResult,
+  judged: readonly Judged[],
+  compressed: Buffer,
+): StoredMessage {
+  const [id, batch, receivedAt] = [newId(), newId(), new Date(envelope.receivedAt)]
+  const { sender, serverName: hostname } = envelope
+  const { from, fromName, subject, authentication, client = envelope.client } = result
+  const copies = judged.map(
+    ({ destination: { tenantId, owner, address, deliverTo }, outcome: { copy, ...outcome } }) => {
+      const row: RecipientRow = {
+        ...outcome,
+        id: newId(),
+        messageId: id,
+        tenantId,
+        accountId: owner?.id ?? null,
+        address,
+        deliverTo,
+        receivedAt,
+        releasedAt: null,
+      }
+      return {
+        row,
+        delivery:
+          copy &&
+          newDelivery({
+            batch,
+            messageId: id,
+            recipientId: row.id,
+            tenantId,
+            kind: KINDS[row.action] ?? 'inbound',
+            to: deliverTo,
+            ...copy,
+          }),
+      }
+    },
+  )
   const senderProven = isSenderProven(authentication, sender)
-  await storeMessage(database.pool, {
+  return {
     message: {
       id,
       receivedAt,
@@ -127,12 +128,49 @@ export async function takeIn(
       size: raw.length,
     },
     compressed,
-    trace: traceHeaders({ ...submission, id, receivedAt, authentication }),
+    trace: traceHeaders({
+      id,
+      hostname,
+      client: envelope.client,
+      sender,
+      protocol,
+      receivedAt,
+      authentication,
+    }),
     facts: { client, authentication, dns: result.dnsAnswers },
     recipients: copies.map(({ row }) => row),
-    deliveries,
+    deliveries: copies.flatMap(({ delivery }) => delivery ?? []),
+  }
+}
+
+/** Scans a message and commits it with its verdicts and deliveries. Returns its id; only then may the sender hear 250. */
+export async function takeIn(needs: Needs, received: Submission): Promise<string> {
+  const envelope: Envelope = { ...received.envelope, receivedAt: Date.now() }
+  const submission = { ...received, envelope, raw: toCrlf(received.raw) }
+  const [result, compressed] = await Promise.all([scan(needs, submission), compress(submission.raw)])
+  if (result.hops.all > MOST_HOPS.all || result.hops.own > MOST_HOPS.own)
+    throw new Reply(554, '5.4.6 This message is in a mail loop')
+  const judged = submission.destinations.map((destination, index) => {
+    const outcome = result.outcomes[index]
+    if (!outcome) throw new Error(`The scan gave no outcome for ${destination.address}`)
+    return { destination, outcome }
   })
-  const outcomes = copies.map(({ row }) => ({ to: row.address, action: row.action, score: row.score }))
-  log.info({ id, client: client.address, from: sender, size: raw.length, outcomes }, 'accepted')
+  // A relay that is refused would bounce the message to a sender who may be forged.
+  const refusal = submission.trusted ? undefined : await refusalOf(needs.layers, judged)
+  const record = recordOf(submission, result, judged, compressed)
+  if (!refusal) await storeMessage(needs.database.pool, record)
+  await learnFrom(needs, result.lessons)
+  if (refusal) throw refusal
+  const { id, client, sender, size } = record.message
+  needs.log.info(
+    {
+      id,
+      client,
+      from: sender,
+      size,
+      outcomes: record.recipients.map(({ address, action, score }) => ({ to: address, action, score })),
+    },
+    'accepted',
+  )
   return id
 }

@@ -1,10 +1,11 @@
 import type { AddressInfo } from 'node:net'
-import { SMTPServer, type SMTPServerOptions } from 'smtp-server'
+import type { SMTPServer, SMTPServerOptions } from 'smtp-server'
 import { loadCertificate } from '../data-folder/keys.ts'
 import type { Environment } from '../environment.ts'
 import { InputError, messageOf } from '../errors.ts'
 import { formatHostPort, type HostPort } from '../host-port.ts'
 import { followPolicy, type ListenerPolicy } from './policy.ts'
+import { GatewayServer } from './server.ts'
 import { createHandlers, type SessionNeeds } from './session.ts'
 
 export interface Listener {
@@ -50,7 +51,7 @@ export async function startListener(needs: Needs): Promise<Listener> {
   }
   const addresses: HostPort[] = []
   for (const address of needs.environment.smtpListen) {
-    const server = new SMTPServer({ ...options, ...optionsFor(policy) })
+    const server = new GatewayServer({ ...options, ...optionsFor(policy) }, () => policy)
     server.on('error', (error) => needs.log.debug({ err: error }, 'an SMTP connection failed'))
     try {
       addresses.push(await listenOn(server, address))

@@ -1,15 +1,23 @@
 import { hostname as machineName } from 'node:os'
-import type { SettingsOf } from '@postern/analyzers'
+import type { Dns, SettingsOf } from '@postern/analyzers'
 import type { Logger } from 'pino'
 import { type Changes, DIRECTORY } from '../database/changes.ts'
 import type { Database } from '../database/database.ts'
+import { compileNetworks, matchRanges, type Networks } from '../senders/networks.ts'
+import { networkSection, throttleSection } from '../senders/sections.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { INSTALLATION } from '../settings/layers.ts'
 import { smtpSection } from '../settings/sections.ts'
 import { type AccessRule, compileAccessList, loadAccessRules } from './access-list.ts'
 
 export interface ListenerPolicy extends SettingsOf<typeof smtpSection.settings> {
+  greetingPauseSeconds: number
   accessRuleFor(address: string): AccessRule | undefined
+  standingOf: Networks
+  isProxy(address: string): boolean
+  mayUseXclient(address: string): boolean
+  /** It brings many senders' mail, so that the limits for one client do not fit it. */
+  carriesOthers(address: string): boolean
 }
 
 export async function readHostname(layers: LayerStore): Promise<string> {
@@ -20,6 +28,7 @@ interface Needs {
   database: Database
   layers: LayerStore
   changes: Changes
+  dns: Dns | undefined
   log: Logger
 }
 
@@ -28,7 +37,7 @@ interface Needs {
  * can still greet a sender, and answer 451, while the database is away.
  */
 export async function followPolicy(
-  { database, layers, changes, log }: Needs,
+  { database, layers, changes, dns, log }: Needs,
   apply: (policy: ListenerPolicy) => void,
 ): Promise<void> {
   async function load(): Promise<void> {
@@ -37,7 +46,17 @@ export async function followPolicy(
       readHostname(layers),
       loadAccessRules(database.prisma),
     ])
-    apply({ ...settings, hostname, accessRuleFor: compileAccessList(rules) })
+    const { trustedRelays, localNetworks, proxyFrom, xclientFrom } = await layers.read(networkSection, {})
+    apply({
+      ...settings,
+      hostname,
+      greetingPauseSeconds: (await layers.read(throttleSection, {})).greetingPauseSeconds,
+      accessRuleFor: compileAccessList(rules),
+      standingOf: compileNetworks(trustedRelays, localNetworks, dns),
+      isProxy: matchRanges(proxyFrom),
+      mayUseXclient: matchRanges(xclientFrom),
+      carriesOthers: matchRanges([...trustedRelays, ...xclientFrom]),
+    })
   }
   let loading = load()
   await loading

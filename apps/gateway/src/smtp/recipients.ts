@@ -1,7 +1,9 @@
-import { domainOf, foldAddress, foldDomain, splitAddress, withoutTag } from '@postern/analyzers'
+import { domainOf, foldAddress, foldDomain, splitAddress, traps, withoutTag } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
+
 import type { Directory, LocalDomain, Owner } from '../accounts/directory.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
+import { isEnabled, resolveSection } from '../settings/layers.ts'
 import { recipientsSection } from '../settings/sections.ts'
 import { Reply } from './reply.ts'
 
@@ -13,6 +15,7 @@ export interface Destination {
   owner: Owner | undefined
   /** Why it is not analysed, if it is not. */
   skip: 'passed' | 'relayed' | undefined
+  isTrap?: boolean
 }
 
 interface Needs {
@@ -52,6 +55,16 @@ async function findOwner(
   }
 }
 
+async function isTrap({ layers }: Needs, address: string, tenantId: string): Promise<boolean> {
+  const stack = await layers.layersOf({ tenantId })
+  return (
+    isEnabled(traps, stack) &&
+    resolveSection(traps, stack)
+      .addresses.map(foldAddress)
+      .includes(withoutTag(foldAddress(address)))
+  )
+}
+
 async function resolveLocal(needs: Needs, address: string, domain: LocalDomain): Promise<Destination> {
   const { tenantId } = domain
   if (domain.isSuspended)
@@ -64,6 +77,13 @@ async function resolveLocal(needs: Needs, address: string, domain: LocalDomain):
       tenantId,
       owner,
       skip: owner?.type === AccountType.passthrough ? 'passed' : undefined,
+    }
+  }
+  if (await isTrap(needs, address, tenantId)) {
+    const master = await needs.directory.firstMaster(tenantId)
+    return {
+      ...to(master ? await needs.directory.owner(master) : undefined, master ?? address),
+      isTrap: true,
     }
   }
   const found = await findOwner(needs, address, domain)
@@ -95,7 +115,9 @@ export async function resolveRecipient(
   const domain = await needs.directory.domain(domainOf(address))
   if (domain) {
     const destination = await resolveLocal(needs, address, domain)
-    return domain.tenantId === relayTenant ? { ...destination, skip: 'relayed' } : destination
+    return domain.tenantId === relayTenant && !destination.isTrap
+      ? { ...destination, skip: 'relayed' }
+      : destination
   }
   if (!relayTenant || !address.includes('@'))
     throw new Reply(550, '5.7.1 Relaying denied: this is not one of our domains')

@@ -1,32 +1,33 @@
+import type { Client } from '@postern/analyzers'
 import type { Logger } from 'pino'
-import type { SMTPServerDataStream, SMTPServerOptions, SMTPServerSession } from 'smtp-server'
-import type { Directory } from '../accounts/directory.ts'
+import type { SMTPServerOptions, SMTPServerSession } from 'smtp-server'
 import type { RefusalRecord } from '../jail/tracking.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
 import type { Submission } from './intake.ts'
 import type { ListenerPolicy } from './policy.ts'
 import { createReceiver } from './receive.ts'
-import { checkRelaySender, type Destination, onTheWire, resolveRecipient } from './recipients.ts'
 import { Reply } from './reply.ts'
+import { talkedEarly } from './server.ts'
+import { addRecipient, begin, type Transaction, type TransactionNeeds } from './transaction.ts'
 
-export interface SessionNeeds {
-  directory: Directory
-  layers: LayerStore
+export interface SessionNeeds extends TransactionNeeds {
   takeIn(submission: Submission): Promise<string>
   recordRefusals(refusals: RefusalRecord[]): Promise<void>
   log: Logger
 }
 
-interface Transaction {
-  sender: string
-  relayTenant: string | undefined
-  /** By lower-case address, since a repeated RCPT is one recipient. */
-  destinations: Map<string, Destination>
-}
-
 type Handlers = Required<
   Pick<SMTPServerOptions, 'onConnect' | 'onMailFrom' | 'onRcptTo' | 'onData' | 'onClose'>
 >
+
+function clientOf(session: SMTPServerSession): Client {
+  const helo = session.xClient.get('HELO') || session.hostNameAppearsAs || ''
+  // A proxy's own manners say nothing of the client that it names.
+  return {
+    address: session.remoteAddress,
+    helo: String(helo).toLowerCase(),
+    talkedEarly: talkedEarly(session) && !session.xClient.has('ADDR'),
+  }
+}
 
 /** What Postern answers at each step of a session. All listeners share one of these, and so its limits. */
 export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy): Handlers {
@@ -44,15 +45,12 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
 
   async function refuse(
     error: unknown,
-    session: SMTPServerSession,
+    client: string,
+    sender: string,
     recipients: { address: string; tenantId?: string }[],
   ): Promise<Reply> {
     const reply = toReply(error)
-    const common = {
-      client: session.remoteAddress,
-      sender: transactions.get(session)?.sender ?? '',
-      reply: `${reply.responseCode} ${reply.message}`,
-    }
+    const common = { client, sender, reply: `${reply.responseCode} ${reply.message}` }
     needs.log.info({ ...common, to: recipients.map((recipient) => recipient.address) }, 'refused')
     const records = recipients.map(({ address, tenantId }) => ({
       ...common,
@@ -65,76 +63,55 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
   }
 
   function admit({ id, remoteAddress }: SMTPServerSession): Reply | undefined {
-    const { accessRuleFor, maxConnections, maxConnectionsPerAddress } = policy()
+    const { accessRuleFor, maxConnections, maxConnectionsPerAddress, carriesOthers } = policy()
     const fromThere = connectionsFrom.get(remoteAddress) ?? 0
     if (accessRuleFor(remoteAddress)?.action === 'reject')
       return new Reply(554, '5.7.1 Mail from your address is not accepted here')
     if (connections.size >= maxConnections)
       return new Reply(421, '4.3.2 Too many connections; try again later')
-    if (fromThere >= maxConnectionsPerAddress)
+    if (fromThere >= maxConnectionsPerAddress && !carriesOthers(remoteAddress))
       return new Reply(421, '4.7.0 Too many connections from your address; try again later')
     connections.set(id, remoteAddress)
     connectionsFrom.set(remoteAddress, fromThere + 1)
     return undefined
   }
 
-  async function begin(typed: string, session: SMTPServerSession): Promise<void> {
-    const rule = policy().accessRuleFor(session.remoteAddress)
-    const relayTenant = rule?.action === 'relay' ? rule.tenantId : undefined
-    const sender = onTheWire(typed)
-    transactions.set(session, { sender, relayTenant, destinations: new Map() })
-    if (relayTenant) await checkRelaySender(needs, sender, relayTenant)
-  }
-
-  function transactionOf(session: SMTPServerSession): Transaction {
-    const transaction = transactions.get(session)
-    if (!transaction) throw new Reply(503, '5.5.1 Send MAIL first')
-    return transaction
-  }
-
-  async function addRecipient(address: string, session: SMTPServerSession): Promise<void> {
-    const { destinations, relayTenant } = transactionOf(session)
-    const { maxRecipients } = policy()
-    const key = address.toLowerCase()
-    if (destinations.size >= maxRecipients && !destinations.has(key))
-      throw new Reply(452, `4.5.3 Too many recipients: the limit is ${maxRecipients} a message`)
-    destinations.set(key, await resolveRecipient(needs, address, relayTenant))
-  }
-
-  async function accept(stream: SMTPServerDataStream, session: SMTPServerSession): Promise<string> {
-    const { sender, destinations } = transactionOf(session)
-    const { maxMessageBytes, hostname } = policy()
-    const client = { address: session.remoteAddress, helo: session.hostNameAppearsAs || '' }
-    const details = {
-      sender,
-      destinations: [...destinations.values()],
-      client,
-      protocol: session.transmissionType,
-      hostname,
-    }
-    return receive(stream, maxMessageBytes, (raw) => needs.takeIn({ ...details, raw }))
-  }
-
   return {
-    onConnect: (session, done) => done(admit(session)),
-    onMailFrom({ address }, session, done) {
-      begin(address, session).then(
-        () => done(),
-        async (error) => done(await refuse(error, session, [{ address: '' }])),
-      )
+    onConnect(session, done) {
+      const refusal = admit(session)
+      const { greetingPauseSeconds, carriesOthers } = policy()
+      if (refusal || greetingPauseSeconds === 0 || carriesOthers(session.remoteAddress)) done(refusal)
+      else setTimeout(done, greetingPauseSeconds * 1000)
     },
-    onRcptTo({ address }, session, done) {
-      addRecipient(address, session).then(
-        () => done(),
-        async (error) => done(await refuse(error, session, [{ address }])),
-      )
+    async onMailFrom({ address }, session, done) {
+      try {
+        transactions.set(session, await begin(needs, policy(), clientOf(session), address))
+      } catch (error) {
+        return done(await refuse(error, session.remoteAddress, address, [{ address: '' }]))
+      }
+      done()
     },
-    onData(stream, session, done) {
-      const recipients = [...(transactions.get(session)?.destinations.values() ?? [])]
-      accept(stream, session).then(
-        (id) => done(null, `2.0.0 Queued as ${id}`),
-        async (error) => done(await refuse(error, session, recipients)),
-      )
+    async onRcptTo({ address }, session, done) {
+      const transaction = transactions.get(session)
+      if (!transaction) return done(new Reply(503, '5.5.1 Send MAIL first'))
+      try {
+        await addRecipient(needs, policy(), transaction, address)
+      } catch (error) {
+        return done(await refuse(error, session.remoteAddress, transaction.envelope.sender, [{ address }]))
+      }
+      done()
+    },
+    async onData(stream, session, done) {
+      const transaction = transactions.get(session)
+      if (!transaction) return done(new Reply(503, '5.5.1 Send MAIL first'))
+      const { envelope, relayTenant, trusted } = transaction
+      const destinations = [...transaction.destinations.values()]
+      const details = { envelope, relayTenant, trusted, destinations, protocol: session.transmissionType }
+      const answer = await receive(stream, policy().maxMessageBytes, (raw) =>
+        needs.takeIn({ ...details, raw }),
+      ).catch((error) => refuse(error, session.remoteAddress, envelope.sender, destinations))
+      if (answer instanceof Reply) done(answer)
+      else done(null, `2.0.0 Queued as ${answer}`)
     },
     onClose({ id }) {
       const address = connections.get(id)

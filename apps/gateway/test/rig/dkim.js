@@ -20,6 +20,11 @@ export function dkimKey(domain) {
       })
       return signatures + raw
     },
+    /** Seals as a forwarder would that saw `results`. */
+    async seal(raw, results) {
+      const seal = { ...key, cv: 'none', i: 1, authResults: `${domain}; ${results}`, signTime: new Date() }
+      return (await mailauth.sealMessage(raw, seal)).toString() + raw
+    },
     async verify(raw) {
       const { results } = await mailauth.dkimVerify(raw, { resolver: async () => [[record]] })
       return results[0].status.result

@@ -90,7 +90,7 @@ export class Postern {
 
   /** Waits until nothing is on its way, so that a test can say what did not arrive. */
   async settle() {
-    const due = `SELECT FROM graphile_worker.jobs WHERE run_at < now() + interval '3 seconds' AND task_identifier <> 'daily'`
+    const due = `SELECT FROM graphile_worker.jobs WHERE run_at < now() + interval '3 seconds' AND task_identifier NOT IN ('daily', 'prune')`
     while ((await this.sql(due)).length > 0) await sleep(50)
   }
 

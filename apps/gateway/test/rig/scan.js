@@ -44,6 +44,8 @@ export async function scan({
   ports,
   sender = 'sender@example.net',
   client,
+  trap,
+  trusted,
   ...content
 } = {}) {
   const organisation = { id: 'tenant', domains: ['example.org'] }
@@ -54,14 +56,20 @@ export async function scan({
     envelope: {
       sender,
       client: { address: '192.0.2.1', helo: 'mail.example.net', ...client },
+      serverName: 'mx.example.org',
       receivedAt: Date.now(),
     },
     addressees: [
       {
         layers,
-        recipient: { address: 'ann@example.org', ownAddresses: ['ann@example.org', 'sales@example.org'] },
+        recipient: {
+          address: 'ann@example.org',
+          ownAddresses: ['ann@example.org', 'sales@example.org'],
+          trap,
+        },
       },
     ],
+    trusted,
     hostname: 'mx.example.org',
     deadlineSeconds: 10,
     dnsSeconds: zone && 5,
@@ -72,9 +80,9 @@ export async function scan({
     dns: zone && dnsFrom(zone),
     ports: { startDeadline, ...ports },
   }
-  const { outcomes, authentication } = await scanMessage(request, tools)
+  const { outcomes, ...rest } = await scanMessage(request, tools)
   const [outcome] = outcomes
   const codesOf = (analyzer) =>
     outcome.findings.filter((finding) => finding.analyzer === analyzer).map((finding) => finding.code)
-  return { ...outcome, authentication, raw: request.raw, codesOf }
+  return { ...rest, ...outcome, raw: request.raw, codesOf }
 }

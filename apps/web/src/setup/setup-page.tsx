@@ -1,16 +1,18 @@
-import { PasswordInput, TextInput } from '@mantine/core'
+import { Anchor, Checkbox, PasswordInput, SimpleGrid, TextInput } from '@mantine/core'
 import type { Session, Setup } from '@postern/shared'
 import { useMutation } from '@tanstack/react-query'
 import { useNavigate } from '@tanstack/react-router'
-import type { ReactElement } from 'react'
+import { type ReactElement, useState } from 'react'
 import { api } from '../app/api.ts'
 import { FormPage } from '../components/form-page.tsx'
-import { switchSession } from '../login/session.ts'
+import { switchSession, useInstallation } from '../login/session.ts'
 
 const REQUIRED = { required: true, withAsterisk: false, autoCapitalize: 'none' }
 
 export function SetupPage(): ReactElement {
   const navigate = useNavigate()
+  const presets = useInstallation().data?.dnsLists ?? []
+  const [dnsLists, setDnsLists] = useState<string[]>([])
   const token = new URLSearchParams(location.search).get('token') ?? ''
   const setUp = useMutation({
     mutationFn: (setup: Setup) => api<Session>('POST', '/setup', setup),
@@ -28,6 +30,7 @@ export function SetupPage(): ReactElement {
       onSubmit={(field) =>
         setUp.mutate({
           token,
+          dnsLists,
           domain: field('domain'),
           mailServer: field('mailServer'),
           email: field('email'),
@@ -67,6 +70,33 @@ export function SetupPage(): ReactElement {
         minLength={8}
         autoComplete="new-password"
       />
+      <Checkbox.Group
+        value={dnsLists}
+        onChange={setDnsLists}
+        label="DNS lists (optional)"
+        description="They catch more spam. Most limit free use, so read their terms first."
+      >
+        <SimpleGrid cols={2} mt="xs" spacing="xs" verticalSpacing="xs">
+          {presets.map(({ name, title, terms }) => (
+            <Checkbox
+              key={name}
+              value={name}
+              label={title}
+              description={
+                <Anchor
+                  href={terms}
+                  target="_blank"
+                  rel="noreferrer"
+                  inherit
+                  aria-label={`Terms of ${title}`}
+                >
+                  Terms
+                </Anchor>
+              }
+            />
+          ))}
+        </SimpleGrid>
+      </Checkbox.Group>
     </FormPage>
   )
 }

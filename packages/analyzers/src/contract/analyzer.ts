@@ -8,12 +8,18 @@ import type { Section, SettingsOf } from './settings.ts'
 export interface Client {
   address: string
   helo: string
+  talkedEarly?: boolean
+  /** It is in a local network, so that the checks of the connection do not apply. */
+  isLocal?: boolean
 }
 
 export interface Envelope {
   /** Empty for a bounce. */
   sender: string
+  /** Behind a trusted relay, the first hop outside. */
   client: Client
+  /** The gateway's own host name. */
+  serverName: string
   /** Milliseconds since 1970. Analyzers have no other clock. */
   receivedAt: number
 }
@@ -23,6 +29,10 @@ export interface Recipient {
   address: string
   /** The account's address, then its aliases. */
   ownAddresses: readonly string[]
+  /** Whether this recipient, or another in its tenant, is a spam trap. */
+  trap?: 'this' | 'another' | undefined
+  /** The client is in a relay range of this recipient's tenant. */
+  isFromOwnRelay?: boolean
 }
 
 export interface Organisation {
@@ -56,6 +66,12 @@ export type RuleAction = { kind: 'jail' } | { kind: 'drop' } | { kind: 'forward'
 /** Any analyzer can raise this code, without points, to say that it could not judge. */
 export const ABSTAINED = 'abstained'
 
+/** Something for the gateway to note, for the recipient's tenant, once the message is stored. */
+export interface Memory {
+  kind: 'traps' | 'suspended'
+  key: string
+}
+
 export interface Raised<Code extends string = string> {
   code: Code | typeof ABSTAINED
   /** One sentence for the report. */
@@ -64,6 +80,9 @@ export interface Raised<Code extends string = string> {
   points?: number | undefined
   /** Multiplies the code's points. */
   times?: number
+  /** Bounds the points to this share of the recipient's spam threshold. */
+  mostOfThreshold?: number
+  remember?: Memory[]
   ruling?: Ruling
   action?: RuleAction
   edits?: Edit[]

@@ -13,7 +13,20 @@ export type DnsAnswer<Type extends DnsType = DnsType> =
   | { status: 'found'; records: DnsRecords[Type][] }
   | { status: 'no-name' | 'no-records' | 'failed'; records: [] }
 
-export type Dns = <Type extends DnsType>(name: string, type: Type) => Promise<DnsAnswer<Type>>
+export interface History {
+  key: string
+  good: number
+  spam: number
+}
+
+export type CallOutAnswer = 'exists' | 'no-answer' | 'no-mailbox' | 'unknown'
+
+/** `storedAs` stands for a name that holds a secret, wherever the answer is kept. */
+export type Dns = <Type extends DnsType>(
+  name: string,
+  type: Type,
+  storedAs?: string,
+) => Promise<DnsAnswer<Type>>
 
 /** Runs tests until their times add up to the deadline. Undefined for one that was stopped, or never started. */
 export type Deadline = (test: () => boolean) => boolean | undefined
@@ -22,6 +35,10 @@ export type Deadline = (test: () => boolean) => boolean | undefined
 export interface Ports {
   dns?: Dns
   startDeadline(milliseconds: number): Deadline
+  /** What a tenant remembers under these keys. */
+  recall?(tenantId: string, kind: 'reputation' | 'traps', keys: readonly string[]): Promise<History[]>
+  /** Asks a domain's mail servers, by address, whether they answer and have the mailbox. */
+  callOut?(servers: readonly string[], domain: string, mailbox: string | undefined): Promise<CallOutAnswer>
   /** The name of the virus, if there is one. Throws ServiceDown when the scanner does not answer. */
   findVirus?(scanner: string, message: Buffer): Promise<string | undefined>
 }

@@ -13,6 +13,19 @@ export function isSenderProven(authentication: Authentication | undefined, sende
   return provenDomains(authentication).some((domain) => sameOrganisation(domain, domainOf(sender)))
 }
 
+/** True when a trusted forwarder's unbroken seal says that the domain was proven to it. */
+export function isVouchedFor(
+  { arc }: Authentication,
+  domain: string,
+  isTrustedSealer: (domain: string) => boolean,
+): boolean {
+  return (
+    arc.result === 'pass' &&
+    isTrustedSealer(arc.sealer) &&
+    arc.vouchesFor.some((other) => sameOrganisation(other, domain))
+  )
+}
+
 /** `forged` only when the domain says how to tell its mail, and this is not it. */
 export type Proof = 'proven' | 'forged' | 'unknown'
 
@@ -24,10 +37,12 @@ export async function proofOf(
   const { dns } = scan.ports
   const authentication = await authenticate(scan)
   if (!authentication || !dns) return 'unknown'
-  const { spf, dkim, arc } = authentication
+  const { spf, dkim } = authentication
   const isAligned = (other: string): boolean => sameOrganisation(other, domain)
   if (provenDomains(authentication).some(isAligned)) return 'proven'
-  if (arc.result === 'pass' && isTrustedSealer(arc.sealer) && arc.vouchesFor.some(isAligned)) return 'proven'
+  if (isVouchedFor(authentication, domain, isTrustedSealer)) return 'proven'
+  // A local client is nobody's published server.
+  if (scan.envelope?.client.isLocal) return 'unknown'
   if ([spf, ...dkim].some((check) => check.result === 'temperror' && isAligned(check.domain)))
     return 'unknown'
   const names = new Set([domain, `_dmarc.${domain}`, `_dmarc.${organisationOf(domain)}`])

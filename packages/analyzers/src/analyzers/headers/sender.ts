@@ -9,7 +9,7 @@ import { looksRandom } from '../../text/randomness.ts'
 import { isReachable } from './forgery.ts'
 
 export const SENDER_FINDINGS = {
-  'missing-from': { points: 80, help: 'There is no From address.' },
+  'missing-from': { points: 50, help: 'There is no From address.' },
   'invalid-from': { points: 110, help: 'The From address cannot exist, or there are several From headers.' },
   'invalid-reply-to': { points: 60, help: 'The Reply-To address cannot exist.' },
   'random-mailbox': { points: 85, help: 'The sender’s mailbox is random letters.' },

@@ -1,0 +1,106 @@
+import type { History } from '@postern/analyzers'
+import { cleanLine } from '../database/clean-text.ts'
+import type { Database } from '../database/database.ts'
+import type { SenderState as StateRow } from '../database/generated/client.ts'
+import { INSTALLATION } from '../settings/layers.ts'
+
+export const STATE_KINDS = [
+  'greylist',
+  'retried',
+  'traps',
+  'reputation',
+  'rate',
+  'guesses',
+  'callouts',
+  'suspended',
+] as const
+export type StateKind = (typeof STATE_KINDS)[number]
+
+/** Without a tenant, it is the installation's. */
+export interface Slot {
+  tenantId?: string | undefined
+  kind: StateKind
+  key: string
+}
+
+export interface SenderState {
+  /** Counts one more, and starts again if the row had expired. Only `renews` moves its expiry. */
+  count(slot: Slot, seconds: number, options?: { renews?: boolean; note?: string }): Promise<StateRow>
+  find(slot: Slot): Promise<StateRow | undefined>
+  recall(tenantId: string, kind: StateKind, keys: readonly string[]): Promise<History[]>
+  addToReputation(tenantId: string, keys: readonly string[], isSpam: boolean): Promise<void>
+  /** Removes what has expired, and the oldest rows past the bound. */
+  prune(): Promise<void>
+}
+
+const HALF_LIFE_SECONDS = 14 * 86_400
+/** For each kind and tenant. */
+export const MOST_ROWS = 200_000
+const LONGEST_KEY = 800
+
+const DECAY = `power(0.5, extract(epoch FROM now() - state."lastAt")::float / ${HALF_LIFE_SECONDS})`
+// Losing the last moment of this in a crash is harmless, so it does not wait for the disk.
+const UNHURRIED = `(SELECT set_config('synchronous_commit', 'off', true)) AS unhurried`
+
+const COUNT = `
+  INSERT INTO sender_state AS state (scope, "tenantId", kind, key, count, note, "expiresAt")
+  SELECT $1, $2, $3, $4, 1, $5, now() + make_interval(secs => $6) FROM ${UNHURRIED}
+  ON CONFLICT (scope, kind, key) DO UPDATE SET
+    count = CASE WHEN state."expiresAt" < now() THEN 1 ELSE state.count + 1 END,
+    "firstAt" = CASE WHEN state."expiresAt" < now() THEN now() ELSE state."firstAt" END,
+    "expiresAt" = CASE WHEN state."expiresAt" < now() OR $7 THEN excluded."expiresAt" ELSE state."expiresAt" END,
+    "lastAt" = now(), note = excluded.note
+  RETURNING *`
+
+const ADD_TO_REPUTATION = `
+  INSERT INTO sender_state AS state (scope, "tenantId", kind, key, count, spam, "expiresAt")
+  SELECT $1::text, $1::uuid, 'reputation', key, 1, $3, now() + interval '90 days' FROM unnest($2::text[]) AS key, ${UNHURRIED} ORDER BY key
+  ON CONFLICT (scope, kind, key) DO UPDATE SET
+    count = state.count * ${DECAY} + 1, spam = state.spam * ${DECAY} + excluded.spam, "lastAt" = now(), "expiresAt" = excluded."expiresAt"`
+
+const RECALL = `
+  SELECT key, (count - spam) * ${DECAY} AS good, spam * ${DECAY} AS spam FROM sender_state AS state
+  WHERE scope = $1 AND kind = $2 AND key = ANY($3) AND "expiresAt" > now()`
+
+const PRUNE = `
+  DELETE FROM sender_state WHERE "expiresAt" < now() OR ctid IN (
+    SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY scope, kind ORDER BY "lastAt" DESC) AS place FROM sender_state) AS ranked
+    WHERE place > ${MOST_ROWS})`
+
+export function createSenderState({ pool, prisma }: Database): SenderState {
+  const bounded = (key: string): string => cleanLine(key, LONGEST_KEY)
+  return {
+    async count({ tenantId, kind, key }, seconds, { renews = false, note = '' } = {}) {
+      const values = [tenantId ?? INSTALLATION, tenantId, kind, bounded(key), note, seconds, renews]
+      const [row] = (await pool.query<StateRow>({ name: 'count-state', text: COUNT, values })).rows
+      if (!row) throw new Error(`Could not count ${kind}`)
+      return row
+    },
+    async find({ tenantId, kind, key }) {
+      const where = {
+        scope_kind_key: { scope: tenantId ?? INSTALLATION, kind, key: bounded(key) },
+        expiresAt: { gt: new Date() },
+      }
+      return (await prisma.senderState.findUnique({ where })) ?? undefined
+    },
+    async recall(tenantId, kind, keys) {
+      return (
+        await pool.query<History>({
+          name: 'recall',
+          text: RECALL,
+          values: [tenantId, kind, keys.map(bounded)],
+        })
+      ).rows
+    },
+    async addToReputation(tenantId, keys, isSpam) {
+      await pool.query({
+        name: 'add-to-reputation',
+        text: ADD_TO_REPUTATION,
+        values: [tenantId, keys.map(bounded), Number(isSpam)],
+      })
+    },
+    async prune() {
+      await pool.query(PRUNE)
+    },
+  }
+}

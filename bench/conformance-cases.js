@@ -81,20 +81,25 @@ export function stalwartSpfCases(folder, reverseQuery) {
   return filesIn(folder).flatMap(([file, text]) =>
     text.split(/^---/m).flatMap((group) => {
       const [records, tests = ''] = group.split(/^tests:/m)
-      return tests
-        .split(/^ +- /m)
-        .slice(1)
-        .map((test, index) => {
-          const field = (key) => new RegExp(`(?:^|\\s)${key}: *(\\S*)`).exec(test)?.[1] ?? ''
-          const name = `${file}: ${/^name: (.*)/m.exec(records)?.[1]} #${index + 1}`
-          return {
-            name,
-            zone: stalwartZone(records, reverseQuery),
-            envelope: { sender: field('sender'), address: field('ip'), helo: field('domain') },
-            check: 'spf',
-            expected: [field('expect')],
-          }
+      const title = `${file}: ${/^name: (.*)/m.exec(records)?.[1]}`
+      const fields = {}
+      const cases = []
+      // A field holds until it is set again, and each "expect" ends a case.
+      for (const [, key, value] of tests.matchAll(/^[ -]+(\w+): *(.*)$/gm)) {
+        fields[key] = value.trim()
+        if (key !== 'expect') continue
+        const zone = stalwartZone(`${records}\n${fields.spf ? ` spf: ${fields.spf}` : ''}`, reverseQuery)
+        for (const name of ['_dns_error.org', '_dns_error.test.org']) zone[name] = 'SERVFAIL'
+        const envelope = { sender: fields.sender, address: fields.ip, helo: fields.domain }
+        cases.push({
+          name: `${title} #${cases.length + 1}`,
+          zone,
+          envelope,
+          check: 'spf',
+          expected: [fields.expect.split(' ')[0]],
         })
+      }
+      return cases
     }),
   )
 }

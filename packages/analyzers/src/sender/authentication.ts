@@ -1,8 +1,10 @@
-import type { AuthenticateResult, DKIMVerifyResult, DNSResolver } from 'mailauth'
+import type { AuthenticateResult, DKIMVerifyResult } from 'mailauth'
 import type { Envelope, Scan } from '../contract/analyzer.ts'
-import type { Dns, DnsType } from '../contract/ports.ts'
+import type { Dns } from '../contract/ports.ts'
 import type { Message } from '../message/message.ts'
 import { domainOf, foldDomain, splitAddress } from '../names/addresses.ts'
+
+import { nodeStyleResolver } from './mailauth-resolver.ts'
 
 export interface Signature {
   domain: string
@@ -19,16 +21,14 @@ export interface Authentication {
   arc: { result: string; sealer: string; vouchesFor: string[] }
 }
 
-const ERROR_CODES = { 'no-name': 'ENOTFOUND', 'no-records': 'ENODATA', failed: 'ETIMEOUT' }
-
-/** Dresses the DNS port as Node's resolver, which is what mailauth expects. */
-function nodeStyleResolver(dns: Dns): DNSResolver {
-  return async (name, type) => {
-    const answer = await dns(name, type as DnsType)
-    // mailauth's type leaves out MX records, though it asks for them.
-    if (answer.status === 'found') return answer.records as string[]
-    throw Object.assign(new Error(`DNS ${answer.status}: ${name}`), { code: ERROR_CODES[answer.status] })
-  }
+/** RFC 6376, 3.2, which mailauth does not enforce on seals: named tags, each once, whose case matters. */
+function isWellFormedSeal(seal: string): boolean {
+  const names = seal
+    .replace(/;\s*$/, '')
+    .split(';')
+    .map((tag) => /^\s*([a-z]\w*)\s*=/i.exec(tag)?.[1])
+  const isComplete = ['i', 'a', 'b', 'cv', 'd', 's'].every((name) => names.includes(name))
+  return isComplete && !names.includes(undefined) && new Set(names).size === names.length
 }
 
 function signaturesOf(verified: DKIMVerifyResult | undefined): Signature[] {
@@ -58,7 +58,12 @@ function sealOf(message: Message, chain: AuthenticateResult['arc'] | undefined):
       (result) => /(?:smtp\.mailfrom|header\.(?:d|i|from))="?(?:[^\s@]*@)?([\w.-]+)/i.exec(result)?.[1] ?? [],
     )
   const sealer = /(?:^|;)\s*d\s*=\s*([\w.-]+)/.exec(newest('arc-seal'))?.[1] ?? ''
-  return { result: chain.status.result, sealer: foldDomain(sealer), vouchesFor: vouchesFor.map(foldDomain) }
+  const isSound = message.fields.every(({ name, raw }) => name !== 'arc-seal' || isWellFormedSeal(raw))
+  return {
+    result: isSound ? chain.status.result : 'fail',
+    sealer: foldDomain(sealer),
+    vouchesFor: vouchesFor.map(foldDomain),
+  }
 }
 
 async function check(

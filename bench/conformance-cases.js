@@ -84,11 +84,14 @@ export function stalwartSpfCases(folder, reverseQuery) {
       const title = `${file}: ${/^name: (.*)/m.exec(records)?.[1]}`
       const fields = {}
       const cases = []
+      let own = ''
       // A field holds until it is set again, and each "expect" ends a case.
       for (const [, key, value] of tests.matchAll(/^[ -]+(\w+): *(.*)$/gm)) {
         fields[key] = value.trim()
+        // Records among the tests hold until the next name.
+        own = key === 'name' ? '' : `${own}\n ${key}: ${value}`
         if (key !== 'expect') continue
-        const zone = stalwartZone(`${records}\n${fields.spf ? ` spf: ${fields.spf}` : ''}`, reverseQuery)
+        const zone = stalwartZone(records + own, reverseQuery)
         for (const name of ['_dns_error.org', '_dns_error.test.org']) zone[name] = 'SERVFAIL'
         const envelope = { sender: fields.sender, address: fields.ip, helo: fields.domain }
         cases.push({

@@ -32,6 +32,8 @@ test('a user logs in, reads held mail as text, and releases it to the mail serve
   await expect(page.getByRole('button', { name: 'Released', exact: true })).toBeDisabled()
   expect((await postern.mailServer.next('Subject: Held')).to).toEqual(['ann@example.org'])
 
+  await page.getByRole('button', { name: 'Mark as spam' }).click()
+  await expect(page.getByRole('button', { name: 'Marked as spam', exact: true })).toBeDisabled()
   await page.getByRole('button', { name: 'Delete' }).click()
   await page.getByRole('button', { name: 'Delete for good' }).click()
   await expect(page.getByText('Nothing is held')).toBeVisible()

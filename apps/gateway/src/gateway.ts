@@ -49,7 +49,12 @@ export async function startGateway(
     const services = await openServices(environment, logLevel)
     stops.push(services.close)
     const { database, changes, catalogue, layers, directory, state, dns, log } = services
-    const ports = { dns, recall: state.recall, callOut: createCallOut({ layers, state }) }
+    const ports = {
+      dns,
+      recall: state.recall,
+      callOut: createCallOut({ layers, state }),
+      models: services.models,
+    }
     const scanner = createScanPool({ catalogue, plugins: environment.plugins, services: ports })
     stops.push(scanner.close)
     await prepare?.(services)
@@ -59,19 +64,18 @@ export async function startGateway(
     stops.push((await startJobRunner(database, services.tasks, log)).stop)
     await scanner.ready()
 
-    const intake = { database, layers, scanner, state, log, hasDns: Boolean(dns) }
+    const intake = { database, layers, scanner, state, directory, log, hasDns: Boolean(dns) }
     const listener = await startListener({
       ...intake,
       environment,
       changes,
-      directory,
       dns,
       takeIn: (submission) => takeIn(intake, submission),
       recordRefusals: (refusals) => recordRefusals(database.prisma, refusals),
     })
     stops.push(listener.close)
     const token = await createSetupToken(database.prisma)
-    const web = await startWebServer({ environment, database, layers, scanner, log, demoInbox })
+    const web = await startWebServer({ ...intake, environment, demoInbox })
     stops.push(web.close)
     return {
       services,

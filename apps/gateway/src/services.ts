@@ -13,6 +13,8 @@ import { createRouter } from './delivery/router.ts'
 import { createResolver } from './dns/resolver.ts'
 import type { Environment } from './environment.ts'
 import { applyRetention } from './jail/retention.ts'
+import { createModelPort } from './learning/model-store.ts'
+import { expireAllWords, teachPending } from './learning/pending.ts'
 import { reportFailures } from './responses/failure-reports.ts'
 import { loadCatalogue } from './scanning/plugins.ts'
 import { createSenderState, type SenderState } from './senders/state.ts'
@@ -32,6 +34,7 @@ export interface Services {
   directory: Directory
   secrets: Secrets
   state: SenderState
+  models: ReturnType<typeof createModelPort>
   dns: Dns | undefined
   tasks: TaskList
   close(): Promise<void>
@@ -64,10 +67,12 @@ export async function openServices(environment: Environment, logLevel: string): 
         await readHostname(layers),
       )
     },
+    learn: (payload) => teachPending(database, z.object({ tenantId: z.string() }).parse(payload).tenantId),
     prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')
       await forgetExpiredLogins(database.prisma)
+      await expireAllWords(database, layers)
     },
   }
 
@@ -87,6 +92,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     directory,
     secrets,
     state,
+    models: createModelPort(database, changes),
     dns,
     tasks,
     close,

@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest'
 import { CONTENT_CASES } from './findings/content.js'
+import { LEARNING_CASES } from './findings/learning.js'
 import { SENDER_CASES } from './findings/senders.js'
 import { catalogue, scan } from './rig/scan.js'
 
-const CASES = [...CONTENT_CASES, ...SENDER_CASES]
+const CASES = [...CONTENT_CASES, ...SENDER_CASES, ...LEARNING_CASES]
 
 test.each(CASES)('%s is raised, and not on its innocent twin', async (finding, guilty, innocent) => {
   const [analyzer, code] = finding.split('.')

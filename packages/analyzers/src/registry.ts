@@ -1,10 +1,13 @@
 import { antivirus } from './analyzers/antivirus.ts'
 import { attachments } from './analyzers/attachments/attachments.ts'
 import { authentication } from './analyzers/authentication.ts'
+import { autoFriends } from './analyzers/auto-friends.ts'
 import { badWords } from './analyzers/bad-words.ts'
+import { bayes } from './analyzers/bayes.ts'
 import { blacklists } from './analyzers/blacklists/blacklists.ts'
 import { bulk } from './analyzers/bulk.ts'
 import { bypass } from './analyzers/bypass.ts'
+import { campaigns } from './analyzers/campaigns.ts'
 import { charsets } from './analyzers/charsets.ts'
 import { client } from './analyzers/client.ts'
 import { dictionary } from './analyzers/dictionary.ts'
@@ -17,6 +20,7 @@ import { headers } from './analyzers/headers/headers.ts'
 import { htmlRemoval } from './analyzers/html-removal/html-removal.ts'
 import { htmlVolume } from './analyzers/html-volume.ts'
 import { impersonation } from './analyzers/impersonation/impersonation.ts'
+import { learner } from './analyzers/learner.ts'
 import { links } from './analyzers/links/links.ts'
 import { mailingLists } from './analyzers/mailing-lists.ts'
 import { powerFilter } from './analyzers/power-filter/power-filter.ts'
@@ -59,4 +63,8 @@ export const BUILT_IN_ANALYZERS: readonly Analyzer[] = [
   blacklists,
   traps,
   reputation,
+  autoFriends,
+  campaigns,
+  bayes,
+  learner,
 ]

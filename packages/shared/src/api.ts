@@ -65,6 +65,8 @@ export const jailItemSchema = z.object({
   size: z.number(),
   receivedAt: z.string(),
   releasedAt: z.string().nullable(),
+  /** What a person last said of it. */
+  markedAs: z.enum(['good', 'spam']).nullable(),
 })
 export type JailItem = z.infer<typeof jailItemSchema>
 

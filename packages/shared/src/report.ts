@@ -19,6 +19,7 @@ export const actionSchema = z.enum([
   'dropped',
   'passed',
   'relayed',
+  'learned',
 ])
 export type Action = z.infer<typeof actionSchema>
 

@@ -1,6 +1,8 @@
+import type { Label } from '@postern/analyzers'
 import type { Finding, JailItem } from '@postern/shared'
-import { Command } from 'commander'
+import { Argument, Command } from 'commander'
 import { deleteEntry, findEntry, listJail, reportOf } from '../jail/entries.ts'
+import { mark } from '../jail/marking.ts'
 import { release } from '../jail/release.ts'
 import { applyRetention } from '../jail/retention.ts'
 import { track } from '../jail/tracking.ts'
@@ -78,6 +80,17 @@ const releaseCommand = jailSubcommand('release', 'deliver a message as it came')
     }),
   )
 
+const markCommand = jailSubcommand('mark', 'teach the filter what a message is, without delivering it')
+  .argument('<id>')
+  .addArgument(new Argument('<label>').choices(['good', 'spam']))
+  .option('--everyone', 'teach the whole tenant, even against what its model is sure of')
+  .action((id: string, label: Label, options: LayerOptions) =>
+    withServices(async (services) => {
+      await mark(services, await operatorOf(services, options), id, label, Boolean(options.everyone))
+      await deliverNow(services)
+    }),
+  )
+
 const remove = jailSubcommand('delete', 'delete a message from the jail')
   .argument('<id>')
   .action((id: string, options: LayerOptions) =>
@@ -93,7 +106,8 @@ const expire = new Command('expire')
   )
 
 export const jailCommand = new Command('jail').description('look into the Mail Jail, and release from it')
-for (const command of [list, show, releaseCommand, remove, expire]) jailCommand.addCommand(command)
+for (const command of [list, show, releaseCommand, markCommand, remove, expire])
+  jailCommand.addCommand(command)
 
 export const trackCommand = tenantCommand('track', 'say what happened to mail, refusals included')
   .argument('[search]', 'a message’s id, or part of a sender’s or recipient’s address', '')

@@ -8,12 +8,14 @@ import { evaluateCommand } from './evaluate.ts'
 import { exportCommand, importCommand } from './files.ts'
 import { jailCommand, trackCommand } from './jail.ts'
 import { listsCommand } from './lists.ts'
+import { modelsCommand } from './models.ts'
 import { queueCommand } from './queue.ts'
 import { routeCommand } from './routes.ts'
 import { scanCommand } from './scan.ts'
 import { blacklistsCommand, stateCommand } from './senders.ts'
 import { serveCommand } from './serve.ts'
 import { settingsCommand } from './settings.ts'
+import { trainCommand } from './train.ts'
 
 const COMMANDS = [
   serveCommand,
@@ -32,6 +34,8 @@ const COMMANDS = [
   bundleCommand,
   stateCommand,
   blacklistsCommand,
+  trainCommand,
+  modelsCommand,
   auditCommand,
 ]
 

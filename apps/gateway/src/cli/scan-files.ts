@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os'
+import type { Models } from '@postern/analyzers'
 import { readEnvironment } from '../environment.ts'
 import type { Addressee, ScanResult } from '../scanning/job.ts'
 import type { Outcome } from '../scanning/outcome.ts'
@@ -18,11 +19,16 @@ export interface FileScanner {
 
 const FILES_AHEAD_A_THREAD = 16
 
-export async function openFileScanner(addressee: Addressee, files: number): Promise<FileScanner> {
+export async function openFileScanner(
+  addressee: Addressee,
+  files: number,
+  models?: Models,
+): Promise<FileScanner> {
   const { plugins } = readEnvironment()
   const pool = createScanPool({
     catalogue: await loadCatalogue(plugins),
     plugins,
+    services: models ? { models: async () => models } : {},
     size: Math.max(1, Math.min(files, availableParallelism())),
   })
   await pool.ready()

@@ -1,4 +1,4 @@
-import { foldAddress } from '@postern/analyzers'
+import { foldAddress, type Models } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
 import { cleanLine } from '../database/clean-text.ts'
 import type { Addressee } from '../scanning/job.ts'
@@ -7,11 +7,16 @@ import { printFindings } from './jail.ts'
 import { openFileScanner, type ScannedFile } from './scan-files.ts'
 import { showProgress } from './terminal.ts'
 
-async function addresseeFor(options: LayerOptions): Promise<Addressee> {
+async function addresseeFor(
+  options: LayerOptions,
+): Promise<{ addressee: Addressee; models?: Models | undefined }> {
   let addressee: Addressee = { layers: [] }
-  if (options.user === undefined && options.tenant === undefined) return addressee
+  let models: Models | undefined
+  if (options.user === undefined && options.tenant === undefined) return { addressee }
   await withServices(async (services) => {
-    const layers = await services.layers.layersOf(await scopeOf(services, options))
+    const scope = await scopeOf(services, options)
+    const layers = await services.layers.layersOf(scope)
+    models = await services.models(scope.tenantId, scope.accountId)
     const owner = options.user ? await services.directory.owner(foldAddress(options.user)) : undefined
     const recipient = owner && { address: owner.address, ownAddresses: [owner.address, ...owner.aliases] }
     addressee = {
@@ -20,7 +25,7 @@ async function addresseeFor(options: LayerOptions): Promise<Addressee> {
       ...(owner?.type === AccountType.passthrough && { skip: 'passed' }),
     }
   })
-  return addressee
+  return { addressee, models }
 }
 
 function print(file: string, { outcome, subject, body }: ScannedFile, json: boolean): void {
@@ -52,7 +57,8 @@ export const scanCommand = tenantCommand(
   .option('--user <address>', 'with this user’s settings and lists')
   .option('--json', 'print a line of JSON for each file')
   .action(async (files: string[], options: LayerOptions) => {
-    const scanner = await openFileScanner(await addresseeFor(options), files.length)
+    const { addressee, models } = await addresseeFor(options)
+    const scanner = await openFileScanner(addressee, files.length, models)
     // Results that scroll by are progress enough.
     const progress = process.stdout.isTTY ? undefined : showProgress('Scanning', files.length)
     let index = 0

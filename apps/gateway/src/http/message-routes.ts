@@ -6,17 +6,15 @@ import {
   releaseSchema,
 } from '@postern/shared'
 import { z } from 'zod'
-import type { Database } from '../database/database.ts'
+
 import { deleteEntry, listJail } from '../jail/entries.ts'
+import { mark } from '../jail/marking.ts'
 import { readEntry } from '../jail/reading.ts'
-import { release } from '../jail/release.ts'
+import { type ReleaseNeeds, release } from '../jail/release.ts'
 import type { Scanner } from '../scanning/pool.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
 import { type Api, viewerOf } from './access.ts'
 
-interface Needs {
-  database: Database
-  layers: LayerStore
+interface Needs extends ReleaseNeeds {
   scanner: Scanner
 }
 
@@ -52,6 +50,21 @@ export function addMessageRoutes(api: Api, needs: Needs): void {
     '/messages/:id/release',
     { schema: { summary: 'Deliver a message, once', params, response: { 200: releaseSchema, ...problems } } },
     (request) => release(needs, viewerOf(request), request.params.id),
+  )
+
+  api.post(
+    '/messages/:id/mark',
+    {
+      schema: {
+        summary: 'Teach the filter that a message is good, or spam',
+        params,
+        body: z.object({ as: z.enum(['good', 'spam']) }),
+      },
+    },
+    async (request, reply) => {
+      await mark(needs, viewerOf(request), request.params.id, request.body.as)
+      return reply.code(204).send()
+    },
   )
 
   api.delete(

@@ -12,22 +12,20 @@ import {
   type ZodTypeProvider,
 } from 'fastify-type-provider-zod'
 import type { Logger } from 'pino'
-import type { Database } from '../database/database.ts'
+
 import type { Inbox } from '../demo/inbox.ts'
 import type { Environment } from '../environment.ts'
 import { Forbidden, InputError, messageOf, NotFound, NotLoggedIn, TooManyAttempts } from '../errors.ts'
 import { formatHostPort } from '../host-port.ts'
+import type { CorrectionNeeds } from '../learning/corrections.ts'
 import { packageFiles } from '../package-files.ts'
 import type { Scanner } from '../scanning/pool.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
 import { accountOf, guardApi } from './access.ts'
 import { addMessageRoutes } from './message-routes.ts'
 import { addSessionRoutes } from './session-routes.ts'
 
-interface Needs {
+interface Needs extends CorrectionNeeds {
   environment: Environment
-  database: Database
-  layers: LayerStore
   scanner: Scanner
   log: Logger
   demoInbox: Inbox | undefined
@@ -80,12 +78,11 @@ function acceptEmptyJson(app: FastifyInstance): void {
 
 async function buildApp({
   environment: { publicUrl },
-  database,
-  layers,
-  scanner,
   log,
   demoInbox,
+  ...jail
 }: Needs): Promise<FastifyInstance> {
+  const { database } = jail
   const app = Fastify({ forceCloseConnections: true, requestTimeout: 60_000 })
   app.setValidatorCompiler(validatorCompiler)
   app.setSerializerCompiler(serializerCompiler)
@@ -121,7 +118,7 @@ async function buildApp({
         async () => app.swagger(),
       )
       addSessionRoutes(api, { database, publicUrl, isDemo: Boolean(demoInbox) })
-      addMessageRoutes(api, { database, layers, scanner })
+      addMessageRoutes(api, { ...jail, log })
       if (!demoInbox) return
       api.get(
         '/demo/inbox',

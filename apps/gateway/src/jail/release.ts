@@ -1,24 +1,24 @@
-import { Message } from '@postern/analyzers'
 import type { Release } from '@postern/shared'
+import type { Logger } from 'pino'
 import { v7 as newId } from 'uuid'
-import type { Database } from '../database/database.ts'
+
 import { enqueue, newDelivery } from '../delivery/deliveries.ts'
 import { Forbidden, NotFound } from '../errors.ts'
+import type { CorrectionNeeds } from '../learning/corrections.ts'
 import { extraMark, removeImitations, verdictMarks } from '../scanning/marks.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
 import { marksSection, scoreSection } from '../settings/sections.ts'
 import { readHostname } from '../smtp/policy.ts'
 import { findEntry, IN_JAIL, mayRelease } from './entries.ts'
+import { loadMessage, teachEntry } from './marking.ts'
 import type { Viewer } from './scope.ts'
-import { decompress } from './storage.ts'
 
-interface Needs {
-  database: Database
-  layers: LayerStore
+export interface ReleaseNeeds extends CorrectionNeeds {
+  log: Logger
 }
 
 /** Replays the stored bytes and envelope to this one recipient, unscored and without spam marks. */
-export async function release({ database, layers }: Needs, viewer: Viewer, id: string): Promise<Release> {
+export async function release(needs: ReleaseNeeds, viewer: Viewer, id: string): Promise<Release> {
+  const { database, layers } = needs
   const entry = await findEntry(database.prisma, viewer, id, { OR: [IN_JAIL, { releasedAt: { not: null } }] })
   if (!mayRelease(viewer, entry)) throw new Forbidden('Only a master can release this message')
   if (entry.releasedAt) return { id: entry.id, alreadyReleased: true }
@@ -28,9 +28,11 @@ export async function release({ database, layers }: Needs, viewer: Viewer, id: s
   const own = await layers.read(marksSection, scope)
   const hostname = await readHostname(layers)
 
-  return database.transaction(async (tx) => {
+  const message = await loadMessage(needs, entry)
+
+  const outcome = await database.transaction(async (tx) => {
     // Of two releases at once, only one finds the entry unreleased.
-    const data = { releasedAt: new Date(), ...(deleteAfterRelease && { jailKind: null }) }
+    const data = { releasedAt: new Date(), markedAs: 'good', ...(deleteAfterRelease && { jailKind: null }) }
     const { count } = await tx.recipient.updateMany({
       where: { id: entry.id, releasedAt: null, ...IN_JAIL },
       data,
@@ -40,8 +42,7 @@ export async function release({ database, layers }: Needs, viewer: Viewer, id: s
       if (!now?.releasedAt) throw new NotFound('The message was deleted before it could be released')
       return { id: entry.id, alreadyReleased: true }
     }
-    const { compressed } = await tx.content.findUniqueOrThrow({ where: { messageId } })
-    const patch = removeImitations(new Message(await decompress(compressed)), hostname, own.headerName)
+    const patch = removeImitations(message, hostname, own.headerName)
     const marks =
       verdictMarks({ score: 0, class: 'ok', findings: [], note: 'released' }) + extraMark(own, false)
     const delivery = newDelivery({
@@ -58,4 +59,11 @@ export async function release({ database, layers }: Needs, viewer: Viewer, id: s
     await enqueue(tx, [delivery.batch])
     return { id: entry.id, alreadyReleased: false }
   })
+  // A master who releases a virus is not calling it good mail. And the release stands even if the lesson is lost.
+  if (!outcome.alreadyReleased && !entry.needsMaster) {
+    await teachEntry(needs, entry, message, 'good').catch((error) =>
+      needs.log.error({ err: error }, 'could not learn from a release'),
+    )
+  }
+  return outcome
 }

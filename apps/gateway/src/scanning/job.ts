@@ -10,14 +10,15 @@ import type {
 } from '@postern/analyzers'
 import type { AttachmentSummary } from '@postern/shared'
 import type { Layer } from '../settings/layers.ts'
-import type { Outcome } from './outcome.ts'
+import type { Example } from './automatic-learning.ts'
+import type { Outcome, Skip } from './outcome.ts'
 
 export interface Addressee<L = Layer> {
   /** The stored layers, highest first; none for the shipped defaults. */
   layers: readonly L[]
   recipient?: Recipient
   /** Set for mail that is not analysed. */
-  skip?: 'passed' | 'relayed'
+  skip?: Skip
 }
 
 export interface ScanRequest<L = Layer> {
@@ -26,6 +27,8 @@ export interface ScanRequest<L = Layer> {
   /** Set when the client is a trusted relay: the ranges of our own hops. */
   trusted?: readonly string[] | undefined
   addressees: readonly Addressee<L>[]
+  /** For mail from a relay range: the layers of the tenant that sent it, which it teaches. */
+  sentBy?: readonly L[] | undefined
   /** Run just these analyzers. */
   only?: readonly string[]
   hostname: string
@@ -41,6 +44,9 @@ export interface Lesson {
   tenantId: string
   reputation: { keys: string[]; isSpam: boolean } | undefined
   memories: Memory[]
+  example?: Example | undefined
+  /** Set when a person in the tenant sent it. */
+  sent?: { messageId: string | undefined }
 }
 
 export interface ScanResult {
@@ -68,7 +74,7 @@ export interface Job extends ScanRequest<string> {
 }
 
 /** What a thread can ask of the main thread. */
-export interface HostCalls extends Required<Pick<Ports, 'recall' | 'callOut'>> {
+export interface HostCalls extends Required<Pick<Ports, 'recall' | 'callOut' | 'models'>> {
   layer(version: string): Promise<Layer>
   dns: Dns
 }

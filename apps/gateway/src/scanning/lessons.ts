@@ -1,6 +1,7 @@
 import { fileUnder, reputationKeys, type Scan } from '@postern/analyzers'
 import { resolveSection } from '../settings/layers.ts'
 import { scoreSection } from '../settings/sections.ts'
+import { inboundExample, outgoingLesson } from './automatic-learning.ts'
 import type { Scored } from './findings.ts'
 import type { Lesson } from './job.ts'
 import type { Profile } from './profile.ts'
@@ -40,7 +41,7 @@ async function lessonOf(
   const found = plain?.found ?? (await analyze(profile))
   // A reputation must not feed itself, nor a trap's listing outlive its expiry this way.
   const { verdict } = decide(
-    found.filter(({ analyzer }) => analyzer !== 'reputation' && analyzer !== 'traps'),
+    found.filter(({ analyzer }) => !['reputation', 'traps', 'autofriends'].includes(analyzer)),
     resolveSection(scoreSection, profile.layers),
   )
   const keys = profile.setups.get('reputation')?.settings.enabled
@@ -50,8 +51,23 @@ async function lessonOf(
   return {
     tenantId,
     memories,
+    example: await inboundExample(scan, profile, found, all),
     reputation: keys.length > 0 ? { keys, isSpam: isTrapped || verdict !== 'good' } : undefined,
   }
+}
+
+export async function lessonsOfSender(scan: Scan, profile: Profile | undefined): Promise<Lesson[]> {
+  const outgoing = profile && (await outgoingLesson(scan, profile))
+  if (!outgoing || !profile.organisation) return []
+  return [
+    {
+      tenantId: profile.organisation.id,
+      reputation: undefined,
+      memories: [],
+      example: outgoing.example,
+      sent: { messageId: outgoing.messageId },
+    },
+  ]
 }
 
 export function lessonsFrom(

@@ -106,8 +106,14 @@ export function outcomeFor(
   }
 }
 
-/** For a passthrough account and for outgoing mail. */
-export function unanalysedOutcome(message: Message, action: 'passed' | 'relayed', hostname: string): Outcome {
+const UNANALYSED = {
+  passed: 'Mail to this address is not analysed.',
+  relayed: 'Outgoing mail is not analysed.',
+  learned: 'It was taken as a correction.',
+}
+export type Skip = keyof typeof UNANALYSED
+
+export function unanalysedOutcome(message: Message, action: Skip, hostname: string): Outcome {
   const marks =
     action === 'passed' ? verdictMarks({ score: 0, class: 'ok', findings: [], note: 'not analysed' }) : ''
   return {
@@ -116,12 +122,12 @@ export function unanalysedOutcome(message: Message, action: 'passed' | 'relayed'
     threshold: 0,
     class: 'ok',
     action,
-    reason: action === 'passed' ? 'Mail to this address is not analysed.' : 'Outgoing mail is not analysed.',
+    reason: UNANALYSED[action],
     findings: [],
     jailKind: null,
     isEdited: false,
     isDangerous: false,
     needsMaster: false,
-    copy: { marks, patch: removeImitations(message, hostname) },
+    copy: action === 'learned' ? undefined : { marks, patch: removeImitations(message, hostname) },
   }
 }

@@ -69,19 +69,28 @@ export function createScanPool({
 
   async function scan(request: ScanRequest): Promise<ScanResult> {
     const layers = new Map(
-      request.addressees.flatMap((addressee) => addressee.layers).map((layer) => [layer.version, layer]),
+      [...request.addressees.flatMap((addressee) => addressee.layers), ...(request.sentBy ?? [])].map(
+        (layer) => [layer.version, layer],
+      ),
     )
     const calls: HostCalls = {
       dns: services?.dns ?? notConfigured,
-      recall: services?.recall ?? notConfigured,
+      recall: services?.recall ?? (async () => []),
       callOut: services?.callOut ?? notConfigured,
+      models: services?.models ?? (async () => ({ tenant: undefined, personal: undefined })),
       layer: async (version) => layers.get(version) ?? notConfigured(),
     }
     const addressees = request.addressees.map((addressee) => ({
       ...addressee,
       layers: addressee.layers.map((layer) => layer.version),
     }))
-    const job: Job = { ...request, addressees, broken: {}, isAlone: false }
+    const job: Job = {
+      ...request,
+      addressees,
+      sentBy: request.sentBy?.map((layer) => layer.version),
+      broken: {},
+      isAlone: false,
+    }
     while (!isClosed) {
       try {
         return await (job.isAlone ? runAlone(job, calls) : runShared(job, calls))

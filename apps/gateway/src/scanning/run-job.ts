@@ -1,8 +1,8 @@
 import { authenticate, behindRelay, type Dns, Message, type Ports } from '@postern/analyzers'
 import { cleanLine } from '../database/clean-text.ts'
 import { withBudget } from '../dns/budget.ts'
-import type { ScanRequest, ScanResult } from './job.ts'
-import { type Judged, lessonsFrom } from './lessons.ts'
+import type { Lesson, ScanRequest, ScanResult } from './job.ts'
+import { type Judged, lessonsFrom, lessonsOfSender } from './lessons.ts'
 import { outcomeFor, unanalysedOutcome } from './outcome.ts'
 import type { Profile } from './profile.ts'
 import { analyzeFor, type Guard } from './scan.ts'
@@ -13,6 +13,7 @@ export interface ScanTools {
   ports: Omit<Ports, 'dns'>
   /** One for each addressee. */
   profiles: readonly Profile[]
+  senderProfile?: Profile | undefined
 }
 
 function countHops(message: Message, hostname: string): ScanResult['hops'] {
@@ -26,7 +27,7 @@ function countHops(message: Message, hostname: string): ScanResult['hops'] {
 /** The one scan: the SMTP listener, `scan` and `evaluate` all come here. */
 export async function scanMessage(
   request: ScanRequest<unknown>,
-  { guard, dns, ports, profiles }: ScanTools,
+  { guard, dns, ports, profiles, senderProfile }: ScanTools,
 ): Promise<ScanResult> {
   const { raw, trusted, addressees, hostname, dnsSeconds } = request
   const message = new Message(Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength))
@@ -46,16 +47,21 @@ export async function scanMessage(
         if (!profile) throw new Error('An addressee has no settings')
         if (skip) return unanalysedOutcome(message, skip, hostname)
         const found = await analyze(profile, recipient)
-        judged.push({ profile, found })
+        if (!recipient?.isTest) judged.push({ profile, found })
         return outcomeFor(message, found, { layers: profile.layers, recipient, hostname })
       }),
     )
+    async function lessons(): Promise<Lesson[]> {
+      const learning = [
+        lessonsFrom(scan, judged, (profile) => analyze(profile, undefined)),
+        lessonsOfSender(scan, senderProfile),
+      ]
+      // A lesson that cannot be drawn must not hold up the mail.
+      return (await Promise.all(learning).catch(() => [])).flat()
+    }
     return {
       client: envelope?.client,
-      lessons:
-        envelope && !request.only
-          ? await lessonsFrom(scan, judged, (profile) => analyze(profile, undefined))
-          : [],
+      lessons: envelope && !request.only ? await lessons() : [],
       from: cleanLine(message.from.address, 320),
       fromName: cleanLine(message.from.name, 200),
       subject: cleanLine(message.subject),

@@ -17,7 +17,13 @@ export interface Decision {
 
 const MOST_FINDINGS = 100
 /** These give a score, which the thresholds then judge. The others are spam whatever the thresholds. */
-const BY_SCORE: readonly (Ruling | undefined)[] = [undefined, 'allow', 'spammer', 'subscribed']
+const BY_SCORE: readonly (Ruling | undefined)[] = [
+  undefined,
+  'allow',
+  'spammer',
+  'subscribed',
+  'acquaintance',
+]
 
 const toFinding = ({ analyzer, code, points, detail }: Scored): Finding => ({
   analyzer,
@@ -74,7 +80,11 @@ function bounded(finding: Scored, { spam }: Thresholds): Scored {
 }
 
 export function decide(raised: readonly Scored[], thresholds: Thresholds): Decision {
-  const found = raised.map((finding) => bounded(finding, thresholds))
+  // An automatic friend yields even to a rule that only gives points.
+  const isRuledAgainst = raised.some(({ analyzer, points }) => analyzer === 'powerfilter' && points > 0)
+  const found = raised
+    .filter(({ ruling }) => ruling !== 'acquaintance' || !isRuledAgainst)
+    .map((finding) => bounded(finding, thresholds))
   const ruled = found.filter((finding) => finding.ruling)
   const decider = RULINGS.flatMap((ruling) => ruled.filter((finding) => finding.ruling === ruling))[0]
   const findings = shortened(decider ? underRuling(found, decider) : countPoints(found, thresholds))

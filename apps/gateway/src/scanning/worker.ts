@@ -65,6 +65,16 @@ async function profileFor(id: number, versions: readonly string[]): Promise<Prof
   }
 }
 
+/** Both learners ask for the same models, for each recipient. */
+function onceEach(ask: HostCalls['models']): HostCalls['models'] {
+  const asked = new Map<string, ReturnType<HostCalls['models']>>()
+  return (tenantId, accountId) => {
+    const answer = asked.get(`${tenantId} ${accountId}`) ?? ask(tenantId, accountId)
+    asked.set(`${tenantId} ${accountId}`, answer)
+    return answer
+  }
+}
+
 async function runJob(id: number, job: Job): Promise<void> {
   try {
     const loaded: Profile[] = []
@@ -74,8 +84,15 @@ async function runJob(id: number, job: Job): Promise<void> {
     const result = await scanMessage(job, {
       guard,
       profiles: loaded,
+      senderProfile: job.sentBy && (await profileFor(id, job.sentBy)),
       dns: hostCall(id, 'dns'),
-      ports: { startDeadline, findVirus, recall: hostCall(id, 'recall'), callOut: hostCall(id, 'callOut') },
+      ports: {
+        startDeadline,
+        findVirus,
+        recall: hostCall(id, 'recall'),
+        callOut: hostCall(id, 'callOut'),
+        models: onceEach(hostCall(id, 'models')),
+      },
     })
     post({ type: 'done', id, result })
   } catch (error) {

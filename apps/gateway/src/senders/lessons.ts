@@ -1,16 +1,20 @@
-import { traps } from '@postern/analyzers'
+import { foldAddress, traps, withoutTag } from '@postern/analyzers'
 import type { Logger } from 'pino'
-import type { Database } from '../database/database.ts'
+import { reportCampaign, TRAP } from '../learning/campaigns.ts'
+import type { CorrectionNeeds } from '../learning/corrections.ts'
+import { befriend, noteSent } from '../learning/friendships.ts'
+import { queueLesson } from '../learning/pending.ts'
 import { tellOperators } from '../responses/notices.ts'
 import type { Lesson } from '../scanning/job.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
-import type { SenderState } from './state.ts'
 
-export interface LessonNeeds {
-  database: Database
-  layers: LayerStore
-  state: SenderState
+export interface LessonNeeds extends CorrectionNeeds {
   log: Logger
+}
+
+/** Who sent a message from inside, and to whom. */
+export interface Authorship {
+  sender: string
+  recipients: readonly string[]
 }
 
 const DAY_SECONDS = 86_400
@@ -22,7 +26,28 @@ async function reportSuspension({ database, state, log }: LessonNeeds, zone: str
   await database.transaction((tx) => tellOperators(tx, 'suspendedZone', { zone }))
 }
 
-async function learn(needs: LessonNeeds, { tenantId, reputation, memories }: Lesson): Promise<void> {
+async function noteCorrespondents(
+  needs: LessonNeeds,
+  tenantId: string,
+  messageId: string | undefined,
+  { sender, recipients }: Authorship,
+): Promise<void> {
+  const author = await needs.directory.owner(withoutTag(foldAddress(sender)))
+  if (author?.tenantId !== tenantId) return
+  const user = { tenantId, accountId: author.id }
+  if (messageId) await noteSent(needs, user, messageId)
+  for (const address of recipients) await befriend(needs, user, foldAddress(address), false)
+}
+
+async function learn(
+  needs: LessonNeeds,
+  { tenantId, reputation, memories, example, sent }: Lesson,
+  authorship: Authorship,
+): Promise<void> {
+  if (example?.teaches)
+    await queueLesson(needs.database.prisma, { tenantId }, { ...example, teacher: 'automatic' })
+  if (example?.isTrapped) await reportCampaign(needs, tenantId, TRAP, example.sample.fingerprint, 'spam')
+  if (sent) await noteCorrespondents(needs, tenantId, sent.messageId, authorship)
   if (reputation) await needs.state.addToReputation(tenantId, reputation.keys, reputation.isSpam)
   for (const { kind, key } of memories) {
     if (kind === 'suspended') await reportSuspension(needs, key)
@@ -36,9 +61,13 @@ async function learn(needs: LessonNeeds, { tenantId, reputation, memories }: Les
 }
 
 /** Never throws: the message's fate is settled, and forgetting a lesson must not change it. */
-export async function learnFrom(needs: LessonNeeds, lessons: readonly Lesson[]): Promise<void> {
+export async function learnFrom(
+  needs: LessonNeeds,
+  lessons: readonly Lesson[],
+  authorship: Authorship,
+): Promise<void> {
   try {
-    for (const lesson of lessons) await learn(needs, lesson)
+    for (const lesson of lessons) await learn(needs, lesson, authorship)
   } catch (error) {
     needs.log.error({ err: error }, 'could not note a sender’s history')
   }

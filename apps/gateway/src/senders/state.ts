@@ -13,6 +13,11 @@ export const STATE_KINDS = [
   'guesses',
   'callouts',
   'suspended',
+  'friends',
+  'unfriended',
+  'sent',
+  'campaigns',
+  'reports',
 ] as const
 export type StateKind = (typeof STATE_KINDS)[number]
 
@@ -25,7 +30,13 @@ export interface Slot {
 
 export interface SenderState {
   /** Counts one more, and starts again if the row had expired. Only `renews` moves its expiry. */
-  count(slot: Slot, seconds: number, options?: { renews?: boolean; note?: string }): Promise<StateRow>
+  count(
+    slot: Slot,
+    seconds: number,
+    options?: { renews?: boolean; note?: string; by?: number },
+  ): Promise<StateRow>
+  /** Returns whether there was such a row. */
+  forget(slot: Slot): Promise<boolean>
   find(slot: Slot): Promise<StateRow | undefined>
   recall(tenantId: string, kind: StateKind, keys: readonly string[]): Promise<History[]>
   addToReputation(tenantId: string, keys: readonly string[], isSpam: boolean): Promise<void>
@@ -44,9 +55,9 @@ const UNHURRIED = `(SELECT set_config('synchronous_commit', 'off', true)) AS unh
 
 const COUNT = `
   INSERT INTO sender_state AS state (scope, "tenantId", kind, key, count, note, "expiresAt")
-  SELECT $1, $2, $3, $4, 1, $5, now() + make_interval(secs => $6) FROM ${UNHURRIED}
+  SELECT $1, $2, $3, $4, $8, $5, now() + make_interval(secs => $6) FROM ${UNHURRIED}
   ON CONFLICT (scope, kind, key) DO UPDATE SET
-    count = CASE WHEN state."expiresAt" < now() THEN 1 ELSE state.count + 1 END,
+    count = CASE WHEN state."expiresAt" < now() THEN excluded.count ELSE state.count + excluded.count END,
     "firstAt" = CASE WHEN state."expiresAt" < now() THEN now() ELSE state."firstAt" END,
     "expiresAt" = CASE WHEN state."expiresAt" < now() OR $7 THEN excluded."expiresAt" ELSE state."expiresAt" END,
     "lastAt" = now(), note = excluded.note
@@ -59,7 +70,7 @@ const ADD_TO_REPUTATION = `
     count = state.count * ${DECAY} + 1, spam = state.spam * ${DECAY} + excluded.spam, "lastAt" = now(), "expiresAt" = excluded."expiresAt"`
 
 const RECALL = `
-  SELECT key, (count - spam) * ${DECAY} AS good, spam * ${DECAY} AS spam FROM sender_state AS state
+  SELECT key, count, (count - spam) * ${DECAY} AS good, spam * ${DECAY} AS spam FROM sender_state AS state
   WHERE scope = $1 AND kind = $2 AND key = ANY($3) AND "expiresAt" > now()`
 
 const PRUNE = `
@@ -70,8 +81,8 @@ const PRUNE = `
 export function createSenderState({ pool, prisma }: Database): SenderState {
   const bounded = (key: string): string => cleanLine(key, LONGEST_KEY)
   return {
-    async count({ tenantId, kind, key }, seconds, { renews = false, note = '' } = {}) {
-      const values = [tenantId ?? INSTALLATION, tenantId, kind, bounded(key), note, seconds, renews]
+    async count({ tenantId, kind, key }, seconds, { renews = false, note = '', by = 1 } = {}) {
+      const values = [tenantId ?? INSTALLATION, tenantId, kind, bounded(key), note, seconds, renews, by]
       const [row] = (await pool.query<StateRow>({ name: 'count-state', text: COUNT, values })).rows
       if (!row) throw new Error(`Could not count ${kind}`)
       return row
@@ -82,6 +93,15 @@ export function createSenderState({ pool, prisma }: Database): SenderState {
         expiresAt: { gt: new Date() },
       }
       return (await prisma.senderState.findUnique({ where })) ?? undefined
+    },
+    async forget({ tenantId, kind, key }) {
+      return (
+        (
+          await prisma.senderState.deleteMany({
+            where: { scope: tenantId ?? INSTALLATION, kind, key: bounded(key) },
+          })
+        ).count > 0
+      )
     },
     async recall(tenantId, kind, keys) {
       return (

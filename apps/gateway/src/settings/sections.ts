@@ -1,5 +1,6 @@
 import { defineSection, isDomain, pointsSchema, setting } from '@postern/analyzers'
 import { z } from 'zod'
+import { learningSection } from '../learning/section.ts'
 import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
@@ -224,4 +225,5 @@ export const GATEWAY_SECTIONS = [
   throttleSection,
   greylistSection,
   refusalSection,
+  learningSection,
 ]

@@ -6,6 +6,8 @@ export interface Line {
   /** `accounts.conf, line 3`. */
   place: string
   text: string
+  /** With its tabs, for a table. */
+  raw?: string
 }
 
 function encodingOf(bytes: Buffer): string {
@@ -16,11 +18,14 @@ function encodingOf(bytes: Buffer): string {
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252'
 }
 
+export function decodeFile(bytes: Buffer): string {
+  return iconv.decode(bytes, encodingOf(bytes))
+}
+
 /** The lines of a file as people save it, without blank ones and comments. A line that starts `\#` starts with `#`. */
 export function readLines(name: string, bytes: Buffer): Line[] {
   // Old editors pad the end with NUL or Ctrl-Z.
-  const lines = iconv
-    .decode(bytes, encodingOf(bytes))
+  const lines = decodeFile(bytes)
     .replace(/\p{Cc}+$/u, '')
     .split(/\r\n|[\r\n]/)
   return lines.flatMap((raw, index) => {
@@ -32,7 +37,9 @@ export function readLines(name: string, bytes: Buffer): Line[] {
       .normalize('NFC')
     if (/[\p{Cc}\ufffd]/u.test(text))
       throw new InputError(`${place}: this is not text. Save the file as UTF-8.`)
-    return text === '' || text.startsWith('#') ? [] : [{ place, text: text.replace(/^\\#/, '#') }]
+    return text === '' || text.startsWith('#')
+      ? []
+      : [{ place, raw: raw.normalize('NFC'), text: text.replace(/^\\#/, '#') }]
   })
 }
 

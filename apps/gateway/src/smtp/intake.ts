@@ -4,13 +4,14 @@ import { cleanLine } from '../database/clean-text.ts'
 import { type DeliveryKind, newDelivery } from '../delivery/deliveries.ts'
 import { messageOf } from '../errors.ts'
 import { compress, type RecipientRow, type StoredMessage, storeMessage } from '../jail/storage.ts'
+import { takeCorrection } from '../learning/corrections.ts'
 import type { Addressee, ScanResult } from '../scanning/job.ts'
 import type { Outcome } from '../scanning/outcome.ts'
 import type { Scanner } from '../scanning/pool.ts'
 import { type LessonNeeds, learnFrom } from '../senders/lessons.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { scanningSection } from '../settings/sections.ts'
-import type { Destination } from './recipients.ts'
+import { type Destination, isSpamTest } from './recipients.ts'
 import { refusalOf } from './refusal.ts'
 import { Reply } from './reply.ts'
 import { traceHeaders } from './trace.ts'
@@ -48,13 +49,21 @@ async function addresseeFor(
     ownAddresses: owner ? [owner.address, ...owner.aliases] : [foldAddress(address)],
     trap: isTrap ? 'this' : hasTrap ? 'another' : undefined,
     isFromOwnRelay: relayTenant === tenantId,
+    accountId: isTrap ? undefined : owner?.id,
+    isTest: isSpamTest(address),
   }
   // A trap's mail goes to the master's jail, but is not judged by the master's own settings.
   return { layers: await layers.layersOf({ tenantId, accountId: isTrap ? undefined : owner?.id }), recipient }
 }
 
 async function scan({ layers, scanner, hasDns, log }: Needs, submission: Submission): Promise<ScanResult> {
-  const { raw, envelope, trusted, destinations } = submission
+  const { raw, envelope, trusted, destinations, relayTenant } = submission
+  // What goes to a trap, a correction address or a test is not the user's own writing.
+  const isCorrespondence = destinations.every(
+    ({ isTrap, teaches, address }) => !isTrap && !teaches && !isSpamTest(address),
+  )
+  const sentBy =
+    relayTenant && isCorrespondence ? await layers.layersOf({ tenantId: relayTenant }) : undefined
   const { deadlineSeconds, dnsSeconds } = await layers.read(scanningSection, {})
   const addressees = await Promise.all(
     destinations.map((destination) => addresseeFor(layers, submission, destination)),
@@ -64,6 +73,7 @@ async function scan({ layers, scanner, hasDns, log }: Needs, submission: Submiss
       raw,
       envelope,
       trusted,
+      sentBy,
       addressees,
       hostname: envelope.serverName,
       deadlineSeconds,
@@ -96,6 +106,7 @@ function recordOf(
         deliverTo,
         receivedAt,
         releasedAt: null,
+        markedAs: null,
       }
       return {
         row,
@@ -158,8 +169,15 @@ export async function takeIn(needs: Needs, received: Submission): Promise<string
   // A relay that is refused would bounce the message to a sender who may be forged.
   const refusal = submission.trusted ? undefined : await refusalOf(needs.layers, judged)
   const record = recordOf(submission, result, judged, compressed)
+  // Before the commit: a correction is stored nowhere else, and one that comes twice counts once.
+  for (const { teaches, tenantId } of submission.destinations) {
+    if (teaches) await takeCorrection(needs, tenantId, teaches, envelope.sender, submission.raw)
+  }
   if (!refusal) await storeMessage(needs.database.pool, record)
-  await learnFrom(needs, result.lessons)
+  await learnFrom(needs, result.lessons, {
+    sender: envelope.sender,
+    recipients: submission.destinations.map(({ address }) => address),
+  })
   if (refusal) throw refusal
   const { id, client, sender, size } = record.message
   needs.log.info(

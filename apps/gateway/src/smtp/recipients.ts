@@ -1,7 +1,17 @@
-import { domainOf, foldAddress, foldDomain, splitAddress, traps, withoutTag } from '@postern/analyzers'
+import {
+  domainOf,
+  foldAddress,
+  foldDomain,
+  type Label,
+  splitAddress,
+  traps,
+  withoutTag,
+} from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
 
 import type { Directory, LocalDomain, Owner } from '../accounts/directory.ts'
+import { correctionAt } from '../learning/corrections.ts'
+import type { Skip } from '../scanning/outcome.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { isEnabled, resolveSection } from '../settings/layers.ts'
 import { recipientsSection } from '../settings/sections.ts'
@@ -14,7 +24,9 @@ export interface Destination {
   tenantId: string
   owner: Owner | undefined
   /** Why it is not analysed, if it is not. */
-  skip: 'passed' | 'relayed' | undefined
+  skip: Skip | undefined
+  /** Set for a correction address. */
+  teaches?: Label
   isTrap?: boolean
 }
 
@@ -31,6 +43,11 @@ export function onTheWire(address: string): string {
   const { local, domain } = splitAddress(address)
   const isAscii = (text: string): boolean => /^[ -~]*$/.test(text)
   return isAscii(local) && !isAscii(domain) ? `${local}@${foldDomain(domain)}` : address
+}
+
+/** `user+spamtest@` is scored, even from inside, and teaches nothing. */
+export function isSpamTest(address: string): boolean {
+  return /\+spamtest@/i.test(address)
 }
 
 async function findOwner(
@@ -109,13 +126,31 @@ export async function resolveRecipient(
   needs: Needs,
   typed: string,
   relayTenant: string | undefined,
+  isLocal: boolean,
 ): Promise<Destination> {
   const firstDomain = typed.includes('@') ? undefined : await needs.directory.firstDomain()
   const address = firstDomain ? `${typed}@${firstDomain}` : onTheWire(typed)
   const domain = await needs.directory.domain(domainOf(address))
   if (domain) {
+    const { tenantId } = domain
+    const teaches = await correctionAt(
+      needs.layers,
+      tenantId,
+      address,
+      tenantId === relayTenant || (isLocal && !relayTenant),
+    )
+    // Without its tag, so that the password is not stored.
+    if (teaches)
+      return {
+        address: withoutTag(address),
+        deliverTo: '',
+        tenantId,
+        owner: undefined,
+        skip: 'learned',
+        teaches,
+      }
     const destination = await resolveLocal(needs, address, domain)
-    return domain.tenantId === relayTenant && !destination.isTrap
+    return tenantId === relayTenant && !destination.isTrap && !isSpamTest(address)
       ? { ...destination, skip: 'relayed' }
       : destination
   }

@@ -96,7 +96,7 @@ export async function addRecipient(
   if (destinations.size >= maxRecipients && !destinations.has(key))
     throw new Reply(452, `4.5.3 Too many recipients: the limit is ${maxRecipients} a message`)
   try {
-    const destination = await resolveRecipient(needs, address, relayTenant)
+    const destination = await resolveRecipient(needs, address, relayTenant, Boolean(envelope.client.isLocal))
     await checkNullSender(needs, transaction, destination)
     if (isStranger(transaction)) await checkGreylist(needs, envelope, destination)
     destinations.set(key, destination)

@@ -65,6 +65,7 @@ export async function scan({
         recipient: {
           address: 'ann@example.org',
           ownAddresses: ['ann@example.org', 'sales@example.org'],
+          accountId: 'ann',
           trap,
         },
       },

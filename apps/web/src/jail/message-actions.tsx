@@ -1,8 +1,8 @@
 import { Button, Group, Modal, Text } from '@mantine/core'
 import type { JailMessage } from '@postern/shared'
-import { IconCheck, IconLockOpen, IconTrash } from '@tabler/icons-react'
+import { IconBan, IconCheck, IconLockOpen, IconTrash } from '@tabler/icons-react'
 import { type ReactElement, useState } from 'react'
-import { useDelete, useRelease } from './queries.ts'
+import { useDelete, useMarkAsSpam, useRelease } from './queries.ts'
 
 const QUESTIONS = {
   release: {
@@ -25,6 +25,7 @@ export function MessageActions({
   onDeleted(): void
 }): ReactElement {
   const actions = { release: useRelease(message), remove: useDelete(message, onDeleted) }
+  const markAsSpam = useMarkAsSpam(message)
   const [asking, setAsking] = useState<keyof typeof QUESTIONS>()
   const question = asking && QUESTIONS[asking]
   const label = { spam: 'Release', modified: 'Release the original', good: 'Deliver again' }[message.kind]
@@ -43,6 +44,15 @@ export function MessageActions({
         onClick={() => (message.dangerous ? setAsking('release') : actions.release.mutate())}
       >
         {isReleased ? 'Released' : label}
+      </Button>
+      <Button
+        variant="default"
+        leftSection={<IconBan size={16} />}
+        disabled={message.markedAs === 'spam'}
+        loading={markAsSpam.isPending}
+        onClick={() => markAsSpam.mutate()}
+      >
+        {message.markedAs === 'spam' ? 'Marked as spam' : 'Mark as spam'}
       </Button>
       <Button
         variant="default"

@@ -43,7 +43,23 @@ export function useRelease(message: JailMessage): UseMutationResult<Release, Err
     onError: showError,
     onSuccess() {
       notifications.show({ color: 'teal', message: `On its way to ${message.to}.` })
-      queryClient.setQueryData(['message', message.id], { ...message, releasedAt: new Date().toISOString() })
+      queryClient.setQueryData(['message', message.id], {
+        ...message,
+        markedAs: 'good',
+        releasedAt: new Date().toISOString(),
+      })
+      return refreshLists()
+    },
+  })
+}
+
+export function useMarkAsSpam(message: JailMessage): UseMutationResult<void, Error, void> {
+  return useMutation({
+    mutationFn: () => api('POST', `${pathOf(message.id)}/mark`, { as: 'spam' }),
+    onError: showError,
+    onSuccess() {
+      notifications.show({ color: 'teal', message: 'Postern will learn from it.' })
+      queryClient.setQueryData(['message', message.id], { ...message, markedAs: 'spam' })
       return refreshLists()
     },
   })

@@ -3,6 +3,7 @@ import type { JailItem } from '@postern/shared'
 import type { ReactElement } from 'react'
 
 function statusOf(item: JailItem): [label: string, colour: string] {
+  if (item.markedAs === 'spam') return ['Marked as spam', 'red']
   if (item.releasedAt) return ['Released', 'teal']
   if (item.class === 'virus') return ['Virus', 'red']
   if (item.kind === 'modified') return ['Modified', 'blue']

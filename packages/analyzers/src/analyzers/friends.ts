@@ -51,7 +51,7 @@ export async function isProvenFriend(context: ProofContext): Promise<boolean> {
 }
 
 /** A reader may be shown another of them than the one that was checked. */
-function hasSeveralAuthors(message: Message): boolean {
+export function hasSeveralAuthors(message: Message): boolean {
   const addresses = message.mailboxes('from').map((author) => author.address)
   return new Set(addresses.filter((address) => address.includes('@'))).size > 1
 }

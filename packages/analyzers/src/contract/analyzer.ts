@@ -27,12 +27,15 @@ export interface Envelope {
 export interface Recipient {
   /** As in RCPT TO, folded. */
   address: string
+  accountId?: string | undefined
   /** The account's address, then its aliases. */
   ownAddresses: readonly string[]
   /** Whether this recipient, or another in its tenant, is a spam trap. */
   trap?: 'this' | 'another' | undefined
   /** The client is in a relay range of this recipient's tenant. */
   isFromOwnRelay?: boolean
+  /** It was sent to `user+spamtest@`, and so teaches nothing. */
+  isTest?: boolean
 }
 
 export interface Organisation {
@@ -58,6 +61,7 @@ export const RULINGS = [
   'spammer',
   'action',
   'subscribed',
+  'acquaintance',
 ] as const
 export type Ruling = (typeof RULINGS)[number]
 

@@ -1,3 +1,5 @@
+import type { Models } from '../learning/shared-model.ts'
+
 export interface DnsRecords {
   A: string
   AAAA: string
@@ -15,6 +17,8 @@ export type DnsAnswer<Type extends DnsType = DnsType> =
 
 export interface History {
   key: string
+  /** How often it was noted. `good` and `spam` fade with time, and this does not. */
+  count: number
   good: number
   spam: number
 }
@@ -35,8 +39,14 @@ export type Deadline = (test: () => boolean) => boolean | undefined
 export interface Ports {
   dns?: Dns
   startDeadline(milliseconds: number): Deadline
+  /** What has been learned for a tenant, and for one of its users. */
+  models?(tenantId: string | undefined, accountId: string | undefined): Promise<Models>
   /** What a tenant remembers under these keys. */
-  recall?(tenantId: string, kind: 'reputation' | 'traps', keys: readonly string[]): Promise<History[]>
+  recall?(
+    tenantId: string,
+    kind: 'reputation' | 'traps' | 'friends' | 'sent' | 'campaigns',
+    keys: readonly string[],
+  ): Promise<History[]>
   /** Asks a domain's mail servers, by address, whether they answer and have the mailbox. */
   callOut?(servers: readonly string[], domain: string, mailbox: string | undefined): Promise<CallOutAnswer>
   /** The name of the virus, if there is one. Throws ServiceDown when the scanner does not answer. */

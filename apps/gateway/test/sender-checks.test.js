@@ -92,6 +92,23 @@ test('a failed look-up gives no points anywhere', async () => {
   ).toEqual(['authentication', 'blacklists', 'client', 'envelope', 'validsender'])
 })
 
+test.each(['exists:%{i}.%{d}', 'exists:%{i}.%{D2}', 'exists:%{i}.%{d1r}.example', 'ptr'])(
+  'in an included SPF record, %s is about the included domain',
+  async (term) => {
+    const zone = {
+      'example.net': { TXT: ['v=spf1 include:provider.example -all'] },
+      'provider.example': { TXT: [`v=spf1 ${term} -all`] },
+      '192.0.2.1.provider.example': { A: ['127.0.0.2'] },
+      '1.2.0.192.in-addr.arpa': { PTR: ['out.provider.example'] },
+      'out.provider.example': { A: ['192.0.2.1'] },
+    }
+    const codesFrom = async (address) =>
+      (await scan({ zone, client: { address } })).findings.map((finding) => finding.code)
+    expect(await codesFrom('192.0.2.1')).toContain('spf-pass')
+    expect(await codesFrom('192.0.2.2')).toContain('spf-fail')
+  },
+)
+
 describe('DNS lists', () => {
   const withPreset = async (preset, name, record, rest) =>
     pointsOf(
@@ -215,7 +232,9 @@ describe('what a tenant learns', () => {
   })
 
   test('reputation is worth at most half the spam threshold', async () => {
-    const ports = { recall: async (_tenant, _kind, [key]) => [{ key, good: 0, spam: 1000 }] }
+    const ports = {
+      recall: async (_tenant, kind, [key]) => (kind === 'reputation' ? [{ key, good: 0, spam: 1000 }] : []),
+    }
     expect(
       (await scan({ ports, settings: { 'score.spam': 100, 'reputation.points': { poor: 500 } } })).score,
     ).toBe(50)

@@ -19,6 +19,22 @@ function withWrappedKey(record: string): string {
   }
 }
 
+/**
+ * RFC 7208, 7.3: `%{d}` and a bare `ptr` mean the domain whose record they are in. mailauth takes the
+ * sender's, which fails good mail behind an include or a redirect, so they are filled in first.
+ */
+function withOwnDomain(record: string, domain: string): string {
+  if (!/^v=spf1 /i.test(record)) return record
+  const expand = (macro: string, count?: string, reversed = '', delimiters = ''): string => {
+    if (count === undefined) return macro
+    const parts = domain.split(new RegExp(`[${delimiters.replaceAll('-', '\\-') || '.'}]`))
+    return (reversed ? parts.reverse() : parts).slice(-Number(count)).join('.')
+  }
+  return record
+    .replace(/%%|%\{d(\d*)(r?)([.+,/_=-]*)\}/gi, expand)
+    .replace(/(?<= [+?~-]?)ptr(?= |$)/gi, () => `ptr:${domain}`)
+}
+
 /** Dresses the DNS port as Node's resolver, which is what mailauth expects. */
 export function nodeStyleResolver(dns: Dns): DNSResolver {
   return async (name, type) => {
@@ -27,6 +43,7 @@ export function nodeStyleResolver(dns: Dns): DNSResolver {
       throw Object.assign(new Error(`DNS ${status}: ${name}`), { code: ERROR_CODES[status] })
     if (name.includes('._domainkey.'))
       return records.map((record) => [withWrappedKey([record].flat().join(''))])
+    if (type === 'TXT') return records.map((record) => [withOwnDomain([record].flat().join(''), name)])
     // mailauth's type leaves out MX records, though it asks for them.
     return records as string[]
   }

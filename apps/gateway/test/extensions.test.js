@@ -49,6 +49,8 @@ test('an edited message is delivered, and its original can be released, for a we
   const [item] = await postern.jail('ann@example.org')
   expect(item).toMatchObject({ kind: 'modified', verdict: 'good' })
   await postern.run('jail', 'release', item.id)
+  // The release made a friend of the sender, whom the later tests need as a stranger.
+  await postern.run('state', 'clear', 'friends')
   expect((await postern.mailServer.next('filename="tool.exe"')).text.endsWith(raw)).toBe(true)
 })
 

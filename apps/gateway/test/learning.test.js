@@ -190,9 +190,9 @@ test('+spamtest scores without learning', async () => {
 })
 
 test('a model can be exported, reset, imported, merged and pruned', async () => {
-  const file = postern.file('model.json', await postern.run('model', 'export', ...first))
+  const exported = await postern.run('model', 'export', ...first)
+  const file = postern.file('model.json', exported)
   expect(await postern.run('model', 'export', '--csv', ...first)).toMatch(/^"gizmo",0\.99/m)
-  const { good, spam } = await stats(...first)
   await postern.run('model', 'reset', ...other)
   expect((await verdicts(onTopic('gadgets', 900)))[2]).toBe('good')
   await postern.run('model', 'import', file, ...other)
@@ -206,7 +206,8 @@ test('a model can be exported, reset, imported, merged and pruned', async () => 
       )
     ).verdict,
   ).toBe('spam')
-  const aged = JSON.parse(await postern.run('model', 'export', ...first))
+  const aged = JSON.parse(exported)
+  const { good, spam } = aged.messages
   aged.words = [['forgotten', 5, 5, 0]]
   expect(
     await postern.run('model', 'merge', postern.file('aged.json', JSON.stringify(aged)), ...other),

@@ -57,7 +57,7 @@ export function applyWordTable(model: Model, lines: readonly Line[], day: number
         good || spam
           ? { good: numberIn(good, 'good count'), spam: numberIn(spam, 'spam count') }
           : { good: ASSUMED_SIGHTINGS * (1 - share), spam: ASSUMED_SIGHTINGS * share }
-      if (word.toLowerCase() === TOTALS_ROW) Object.assign(totals, count)
+      if (word.toLowerCase().replace(/\s+/g, ' ') === TOTALS_ROW) Object.assign(totals, count)
       else counts.set(word.replace(/^'/, '').toLowerCase(), { ...count, day })
     })
   }

@@ -41,10 +41,9 @@ export function nodeStyleResolver(dns: Dns): DNSResolver {
     const { status, records } = await dns(name, type as DnsType)
     if (status !== 'found')
       throw Object.assign(new Error(`DNS ${status}: ${name}`), { code: ERROR_CODES[status] })
-    if (name.includes('._domainkey.'))
-      return records.map((record) => [withWrappedKey([record].flat().join(''))])
-    if (type === 'TXT') return records.map((record) => [withOwnDomain([record].flat().join(''), name)])
     // mailauth's type leaves out MX records, though it asks for them.
-    return records as string[]
+    if (type !== 'TXT') return records as string[]
+    const mend = name.includes('._domainkey.') ? withWrappedKey : withOwnDomain
+    return records.map((record) => [mend([record].flat().join(''), name)])
   }
 }

@@ -73,6 +73,7 @@ test('the demo needs no answers, and works on a phone', async ({ page }) => {
   await logIn(page, /Log in as +(\S+)/.exec(postern.output)[1], /Password +(\S+)/.exec(postern.output)[1])
   await page.getByRole('button', { name: /winter sale/ }).click()
   await page.getByRole('button', { name: 'Release', exact: true }).click()
+  await page.getByRole('button', { name: 'Menu' }).click()
   await page.getByRole('link', { name: 'Demo inbox' }).click()
   await page.getByRole('button', { name: /winter sale/ }).click()
   await expect(page.getByText('X-Postern-Report: released')).toBeVisible()

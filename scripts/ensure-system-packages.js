@@ -9,6 +9,8 @@ const has = (program) => folders.some((folder) => existsSync(join(folder, progra
 const missing = Object.entries({
   chromium: Boolean(process.env.CHROMIUM_PATH) || has('chromium') || has('chromium-browser'),
   'clamav-daemon': has('clamd'),
+  slapd: has('slapd'),
+  freeradius: has('freeradius'),
 })
   .filter(([, isThere]) => !isThere)
   .map(([name]) => name)

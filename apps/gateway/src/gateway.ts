@@ -75,8 +75,9 @@ export async function startGateway(
     })
     stops.push(listener.close)
     const token = await createSetupToken(database.prisma)
-    const web = await startWebServer({ ...intake, environment, demoInbox })
+    const web = await startWebServer({ ...services, scanner, demoInbox })
     stops.push(web.close)
+    await services.site.remember(web.url)
     return {
       services,
       smtpAddresses: listener.addresses,

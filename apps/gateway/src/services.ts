@@ -5,6 +5,7 @@ import { z } from 'zod'
 import { createDirectory, type Directory } from './accounts/directory.ts'
 import { forgetExpiredLogins } from './accounts/login.ts'
 import { createSecrets, type Secrets } from './data-folder/keys.ts'
+import { createSite, type Site } from './data-folder/site.ts'
 import { type Changes, createChanges } from './database/changes.ts'
 import { type Database, openDatabase } from './database/database.ts'
 import { attemptBatch } from './delivery/attempt.ts'
@@ -33,6 +34,7 @@ export interface Services {
   editor: SettingsEditor
   directory: Directory
   secrets: Secrets
+  site: Site
   state: SenderState
   models: ReturnType<typeof createModelPort>
   dns: Dns | undefined
@@ -91,6 +93,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     editor,
     directory,
     secrets,
+    site: createSite(environment),
     state,
     models: createModelPort(database, changes),
     dns,

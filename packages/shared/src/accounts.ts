@@ -17,12 +17,28 @@ export interface Rights {
   useJail: boolean
   changeSettings: boolean
   runTenant: boolean
+  runInstallation: boolean
 }
 
-export function rightsOf(type: number): Rights {
+/** Who may call a route, or open a page. Each level includes the rights of those before it. */
+export type Access = 'public' | 'login' | 'jail' | 'settings' | 'master' | 'operator'
+
+const RIGHT_FOR = {
+  jail: 'useJail',
+  settings: 'changeSettings',
+  master: 'runTenant',
+  operator: 'runInstallation',
+} as const
+
+/** For someone who is logged in. */
+export function mayAccess(rights: Omit<Rights, 'logIn'>, access: Access): boolean {
+  return access === 'public' || access === 'login' || rights[RIGHT_FOR[access]]
+}
+
+export function rightsOf(type: number, isOperator = false): Rights {
   const runTenant = type === AccountType.master
   const changeSettings = runTenant || type === AccountType.user
   const useJail = changeSettings || type === AccountType.userWithoutSettings
   const logIn = useJail || type === AccountType.noJail
-  return { logIn, useJail, changeSettings, runTenant }
+  return { logIn, useJail, changeSettings, runTenant, runInstallation: runTenant && isOperator }
 }

@@ -1,3 +1,6 @@
 export * from './accounts.ts'
 export * from './api.ts'
+export * from './jail.ts'
+export * from './login.ts'
+export * from './paging.ts'
 export * from './report.ts'

@@ -1,64 +1,30 @@
-import type {
-  FastifyBaseLogger,
-  FastifyInstance,
-  FastifyReply,
-  FastifyRequest,
-  RawReplyDefaultExpression,
-  RawRequestDefaultExpression,
-  RawServerDefault,
-} from 'fastify'
-import type { ZodTypeProvider } from 'fastify-type-provider-zod'
-import { accountOfSession, openSession, SESSION_SECONDS } from '../accounts/login.ts'
-import type { Database } from '../database/database.ts'
+import { mayAccess, rightsOf } from '@postern/shared'
+import type { FastifyRequest } from 'fastify'
 import type { Account } from '../database/generated/client.ts'
 import { Forbidden, NotLoggedIn } from '../errors.ts'
 import type { Viewer } from '../jail/scope.ts'
+import type { Api, ApiNeeds } from './api.ts'
+import { type Caller, identify } from './login/identify.ts'
 
-export type Api = FastifyInstance<
-  RawServerDefault,
-  RawRequestDefaultExpression,
-  RawReplyDefaultExpression,
-  FastifyBaseLogger,
-  ZodTypeProvider
->
+const callers = new WeakMap<FastifyRequest, Caller>()
 
-declare module 'fastify' {
-  interface FastifyContextConfig {
-    /** Every other route needs a login, so that forgetting this closes a route and never opens one. */
-    isPublic?: boolean
-  }
+export function callerOf(request: FastifyRequest): Caller {
+  const caller = callers.get(request)
+  if (!caller) throw new NotLoggedIn('Log in first')
+  return caller
 }
 
-export const SESSION_COOKIE = 'postern_session'
+export const accountOf = (request: FastifyRequest): Account => callerOf(request).account
 
-const accounts = new WeakMap<FastifyRequest, Account>()
-
-export function accountOf(request: FastifyRequest): Account {
-  const account = accounts.get(request)
-  if (!account) throw new NotLoggedIn('Log in first')
-  return account
-}
+/** The only source of a tenant in a master's routes: never the request's own words. */
+export const tenantIdOf = (request: FastifyRequest): string => accountOf(request).tenantId
 
 export function viewerOf(request: FastifyRequest): Viewer {
-  return { kind: 'account', account: accountOf(request) }
+  const { account, switchedFrom } = callerOf(request)
+  return { kind: 'account', account, switchedFrom }
 }
 
-export async function logIn(
-  database: Database,
-  reply: FastifyReply,
-  account: Account,
-  publicUrl: string | undefined,
-): Promise<void> {
-  const token = await openSession(database.prisma, account)
-  const secure = Boolean(publicUrl?.startsWith('https:'))
-  reply.setCookie(SESSION_COOKIE, token, {
-    path: '/',
-    httpOnly: true,
-    sameSite: 'lax',
-    secure,
-    maxAge: SESSION_SECONDS,
-  })
-}
+export const isReading = ({ method }: FastifyRequest): boolean => method === 'GET' || method === 'HEAD'
 
 function isSameOrigin({ headers }: FastifyRequest, publicUrl: string | undefined): boolean {
   const origin = URL.parse(headers.origin ?? '')
@@ -67,19 +33,24 @@ function isSameOrigin({ headers }: FastifyRequest, publicUrl: string | undefined
   )
 }
 
-/** Checks the login and the origin of every request to the API, before its body is read. */
-export function guardApi(api: Api, database: Database, publicUrl: string | undefined): void {
+/** Checks the login, the rights and the origin of every request to the API, before its body is read. */
+export function guardApi(api: Api, needs: ApiNeeds): void {
+  api.addHook('onRoute', ({ config, url }) => {
+    if (!config?.access) throw new Error(`The route ${url} does not say who may call it`)
+  })
   api.addHook('onRequest', async (request, reply) => {
     reply.header('cache-control', 'no-store')
-    const { isPublic } = request.routeOptions.config
-    const token = request.cookies[SESSION_COOKIE]
-    const account = token && !isPublic ? await accountOfSession(database.prisma, token) : undefined
-    if (account) accounts.set(request, account)
-    else if (!isPublic) throw new NotLoggedIn('Log in first')
-    if (request.method === 'GET' || request.method === 'HEAD') return
+    const { access = 'operator' } = request.routeOptions.config
+    const caller = access === 'public' ? undefined : await identify(needs, request)
+    if (caller) {
+      const { type, isOperator } = caller.account
+      if (!mayAccess(rightsOf(type, isOperator), access)) throw new Forbidden('Your account may not do that')
+      callers.set(request, caller)
+    }
+    if (isReading(request) || caller?.isBearer) return
     // A script that logs in sends no Origin; a browser always does.
-    const isScriptLogin = isPublic && request.headers.origin === undefined
-    if (!isScriptLogin && !isSameOrigin(request, publicUrl))
+    const isScript = !caller && request.headers.origin === undefined
+    if (!isScript && !isSameOrigin(request, needs.environment.publicUrl))
       throw new Forbidden('A request that changes something needs a same-origin Origin header')
   })
 }

@@ -3,7 +3,6 @@ import cookie from '@fastify/cookie'
 import helmet from '@fastify/helmet'
 import staticFiles from '@fastify/static'
 import swagger from '@fastify/swagger'
-import { demoInboxSchema } from '@postern/shared'
 import Fastify, { type FastifyError, type FastifyInstance } from 'fastify'
 import {
   jsonSchemaTransform,
@@ -13,23 +12,14 @@ import {
 } from 'fastify-type-provider-zod'
 import type { Logger } from 'pino'
 
-import type { Inbox } from '../demo/inbox.ts'
-import type { Environment } from '../environment.ts'
 import { Forbidden, InputError, messageOf, NotFound, NotLoggedIn, TooManyAttempts } from '../errors.ts'
 import { formatHostPort } from '../host-port.ts'
-import type { CorrectionNeeds } from '../learning/corrections.ts'
 import { packageFiles } from '../package-files.ts'
-import type { Scanner } from '../scanning/pool.ts'
-import { accountOf, guardApi } from './access.ts'
-import { addMessageRoutes } from './message-routes.ts'
-import { addSessionRoutes } from './session-routes.ts'
-
-interface Needs extends CorrectionNeeds {
-  environment: Environment
-  scanner: Scanner
-  log: Logger
-  demoInbox: Inbox | undefined
-}
+import { guardApi } from './access.ts'
+import { type ApiNeeds, route } from './api.ts'
+import { keepAuditTrail } from './audit-trail.ts'
+import { SESSION_COOKIE } from './login/identify.ts'
+import { ROUTE_GROUPS } from './routes.ts'
 
 const STATUSES = [
   [NotLoggedIn, 401],
@@ -68,26 +58,29 @@ function answerErrors(app: FastifyInstance, log: Logger): void {
   })
 }
 
-/** Scripts often send a JSON content type with no body. */
-function acceptEmptyJson(app: FastifyInstance): void {
+function acceptBodies(app: FastifyInstance): void {
+  app.addContentTypeParser('application/octet-stream', { parseAs: 'buffer' }, (_request, body, done) =>
+    done(null, body),
+  )
+  // Scripts often send a JSON content type with no body.
   const parse = app.getDefaultJsonParser('error', 'error')
   app.addContentTypeParser<string>('application/json', { parseAs: 'string' }, (request, body, done) =>
     body === '' ? done(null, undefined) : parse(request, body, done),
   )
 }
 
-async function buildApp({
-  environment: { publicUrl },
-  log,
-  demoInbox,
-  ...jail
-}: Needs): Promise<FastifyInstance> {
-  const { database } = jail
-  const app = Fastify({ forceCloseConnections: true, requestTimeout: 60_000 })
+async function buildApp(needs: ApiNeeds): Promise<FastifyInstance> {
+  const { database, log } = needs
+  const { publicUrl } = needs.environment
+  const app = Fastify({
+    forceCloseConnections: true,
+    routerOptions: { maxParamLength: 1000 },
+    requestTimeout: 60_000,
+  })
   app.setValidatorCompiler(validatorCompiler)
   app.setSerializerCompiler(serializerCompiler)
   answerErrors(app, log)
-  acceptEmptyJson(app)
+  acceptBodies(app)
   await app.register(helmet, {
     contentSecurityPolicy: { useDefaults: false, directives: CONTENT_POLICY },
     // With no-referrer, browsers send "Origin: null" even to the same site.
@@ -96,7 +89,15 @@ async function buildApp({
   })
   await app.register(cookie)
   await app.register(swagger, {
-    openapi: { info: { title: 'Postern', version: '1' } },
+    openapi: {
+      info: { title: 'Postern', version: '1' },
+      components: {
+        securitySchemes: {
+          cookie: { type: 'apiKey', in: 'cookie', name: SESSION_COOKIE },
+          bearer: { type: 'http', scheme: 'bearer' },
+        },
+      },
+    },
     transform: jsonSchemaTransform,
   })
   await app.register(staticFiles, { root: packageFiles.webClient })
@@ -111,29 +112,17 @@ async function buildApp({
   await app.register(
     async (scope) => {
       const api = scope.withTypeProvider<ZodTypeProvider>()
-      guardApi(api, database, publicUrl)
-      api.get(
-        '/openapi.json',
-        { config: { isPublic: true }, schema: { summary: 'This document' } },
-        async () => app.swagger(),
-      )
-      addSessionRoutes(api, { database, publicUrl, isDemo: Boolean(demoInbox) })
-      addMessageRoutes(api, { ...jail, log })
-      if (!demoInbox) return
-      api.get(
-        '/demo/inbox',
-        { schema: { summary: 'What the demo delivered', response: { 200: demoInboxSchema } } },
-        async (request) => ({
-          items: demoInbox.messagesFor(accountOf(request).address),
-        }),
-      )
+      guardApi(api, needs)
+      keepAuditTrail(api, needs)
+      api.get('/openapi.json', route('public', 'This document'), async () => app.swagger())
+      for (const addRoutes of ROUTE_GROUPS) addRoutes(api, needs)
     },
     { prefix: '/api/v1' },
   )
   return app
 }
 
-export async function startWebServer(needs: Needs): Promise<{ url: string; close(): Promise<void> }> {
+export async function startWebServer(needs: ApiNeeds): Promise<{ url: string; close(): Promise<void> }> {
   const { httpListen, publicUrl } = needs.environment
   const app = await buildApp(needs)
   try {

@@ -4,7 +4,7 @@ import { Forbidden } from '../errors.ts'
 
 /** Who is asking. The command line is the operator, held to a tenant or a user when it names one. */
 export type Viewer =
-  | { kind: 'account'; account: Account }
+  | { kind: 'account'; account: Account; switchedFrom?: Account | undefined }
   | { kind: 'operator'; tenantId?: string | undefined; accountId?: string | undefined }
 
 /**

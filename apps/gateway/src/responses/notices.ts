@@ -1,7 +1,7 @@
-import { domainOf, toCrlf } from '@postern/analyzers'
-import MimeNode from 'nodemailer/lib/mime-node'
+import { domainOf } from '@postern/analyzers'
 import type { Transaction } from '../database/database.ts'
-import { fillTemplate, queueOwnMail } from './own-mail.ts'
+import { queueLetter } from './letters.ts'
+import { fillTemplate } from './own-mail.ts'
 import templates from './templates.json' with { type: 'json' }
 
 interface Notice {
@@ -18,15 +18,7 @@ export async function queueNotice(
   { tenantId, from, to, template, values }: Notice,
 ): Promise<void> {
   const { subject, text } = templates[template]
-  const notice = new MimeNode('text/plain', { hostname: domainOf(from) })
-  notice.setHeader({
-    from: { name: 'Postern', address: from },
-    to: to.join(', '),
-    subject,
-    'auto-submitted': 'auto-generated',
-  })
-  notice.setContent(fillTemplate(text, values))
-  await queueOwnMail(tx, { kind: 'notice', tenantId, from, to, subject, raw: toCrlf(await notice.build()) })
+  await queueLetter(tx, tenantId, { from, to, subject, text: fillTemplate(text, values) })
 }
 
 export async function tellOperators(

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
+import argon2 from 'argon2'
 import pg from 'pg'
 import { startMailServer } from './mail-server.js'
 import { sendMail } from './smtp-client.js'
@@ -12,6 +13,8 @@ import { sendMail } from './smtp-client.js'
 export const BIN = fileURLToPath(new URL('../../../../bin/postern.js', import.meta.url))
 export const PASSWORD = 'correct horse battery'
 export const ACCOUNTS = '@example.org=1\nmaster=1\nann=2\nbob=2\n'
+
+let hashOfPassword
 
 /** A real installation in a temporary folder, driven through its command line and its sockets. */
 export class Postern {
@@ -70,6 +73,12 @@ export class Postern {
 
   jail(user) {
     return this.json('jail', 'list', '--user', user)
+  }
+
+  async givePassword(email) {
+    hashOfPassword ??= argon2.hash(PASSWORD, { memoryCost: 1024, timeCost: 1, parallelism: 1 })
+    const update = 'UPDATE accounts SET "passwordHash" = $1 WHERE address = $2 AND "passwordHash" IS NULL'
+    await this.sql(update, [await hashOfPassword, email])
   }
 
   send(mail) {

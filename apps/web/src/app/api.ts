@@ -11,8 +11,11 @@ export class ApiError extends Error {
 
 /** The server checks its answers against the shared schemas, so `Result` is one of their types. */
 export async function api<Result = void>(method: string, path: string, body?: object): Promise<Result> {
-  const json = body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }
-  const response = await fetch(`/api/v1${path}`, { method, ...json }).catch(() => {
+  const content =
+    body instanceof Blob
+      ? { headers: { 'content-type': 'application/octet-stream' }, body }
+      : body && { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) }
+  const response = await fetch(`/api/v1${path}`, { method, ...content }).catch(() => {
     throw new ApiError(0, 'Postern cannot be reached. Check your connection and try again.')
   })
   const result = await response.json().catch(() => undefined)

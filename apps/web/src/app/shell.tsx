@@ -1,35 +1,22 @@
 import {
   ActionIcon,
   AppShell,
-  Button,
+  Burger,
   Group,
   Menu,
   useComputedColorScheme,
   useMantineColorScheme,
 } from '@mantine/core'
-import { IconInbox, IconLock, IconLogout, IconMoon, IconSun, IconUserCircle } from '@tabler/icons-react'
-import { Link, Outlet, useLocation } from '@tanstack/react-router'
-import type { ReactElement, ReactNode } from 'react'
+import { useDisclosure } from '@mantine/hooks'
+import { IconLogout, IconMoon, IconSun, IconUserCircle } from '@tabler/icons-react'
+import { Outlet } from '@tanstack/react-router'
+import { type ReactElement, Suspense } from 'react'
 import { Brand } from '../components/brand.tsx'
 import { Failure, Loading } from '../components/states.tsx'
 import { LoginPage } from '../login/login-page.tsx'
-import { useInstallation, useLogOut, useSession } from '../login/session.ts'
-
-function Tab({ to, icon, children }: { to: string; icon: ReactNode; children: string }): ReactElement {
-  const isHere = useLocation().pathname === to
-  return (
-    <Button
-      component={Link}
-      to={to}
-      variant={isHere ? 'light' : 'subtle'}
-      color={isHere ? undefined : 'gray'}
-      leftSection={icon}
-      px="xs"
-    >
-      {children}
-    </Button>
-  )
-}
+import { useLogOut, useSession } from '../login/session.ts'
+import { MainMenu } from './menu.tsx'
+import classes from './shell.module.css'
 
 function AccountMenu({ email }: { email: string }): ReactElement {
   const logOut = useLogOut()
@@ -61,30 +48,34 @@ function AccountMenu({ email }: { email: string }): ReactElement {
 /** The frame of every page that needs a login. The login form takes its place, so that a deep link survives it. */
 export function Shell(): ReactElement {
   const session = useSession()
-  const installation = useInstallation()
+  const [isMenuOpen, menu] = useDisclosure()
   if (session.data === null) return <LoginPage />
   if (!session.data)
     return session.error ? <Failure error={session.error} onRetry={session.refetch} /> : <Loading />
   return (
-    <AppShell header={{ height: 56 }}>
+    <AppShell
+      header={{ height: 56 }}
+      navbar={{ width: 208, breakpoint: 'md', collapsed: { mobile: !isMenuOpen } }}
+    >
+      <a href="#content" className={classes.skip}>
+        Skip to the content
+      </a>
       <AppShell.Header>
-        <Group h="100%" px="md" gap="md" wrap="nowrap">
-          <Brand hidesNameOnPhones />
-          <Group component="nav" gap={4} flex={1} wrap="nowrap">
-            <Tab to="/" icon={<IconLock size={16} />}>
-              Mail Jail
-            </Tab>
-            {installation.data?.demo && (
-              <Tab to="/inbox" icon={<IconInbox size={16} />}>
-                Demo inbox
-              </Tab>
-            )}
+        <Group h="100%" px="md" gap="sm" wrap="nowrap">
+          <Burger opened={isMenuOpen} onClick={menu.toggle} hiddenFrom="md" size="sm" aria-label="Menu" />
+          <Brand />
+          <Group flex={1} justify="end" wrap="nowrap">
+            <AccountMenu email={session.data.email} />
           </Group>
-          <AccountMenu email={session.data.email} />
         </Group>
       </AppShell.Header>
-      <AppShell.Main>
-        <Outlet />
+      <AppShell.Navbar aria-label="Pages" className={classes.menu} data-open={isMenuOpen}>
+        <MainMenu session={session.data} onChoose={menu.close} />
+      </AppShell.Navbar>
+      <AppShell.Main id="content">
+        <Suspense fallback={<Loading />}>
+          <Outlet />
+        </Suspense>
       </AppShell.Main>
     </AppShell>
   )

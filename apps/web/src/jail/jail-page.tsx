@@ -10,7 +10,7 @@ import type { JailView } from './view.ts'
 
 export function JailPage(): ReactElement {
   const rights = useSession().data?.rights
-  const view = useSearch({ from: '/app/' })
+  const view = useSearch({ strict: false })
   const navigate = useNavigate()
   const change = (next: JailView): void => void navigate({ to: '/', search: { ...view, ...next } })
   const close = (): void => change({ message: undefined })

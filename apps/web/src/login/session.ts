@@ -3,8 +3,9 @@ import { type UseMutationResult, type UseQueryResult, useMutation, useQuery } fr
 import { api, queryClient } from '../app/api.ts'
 
 /** Null when nobody is logged in. */
-export function useSession(): UseQueryResult<Session | null> {
+export function useSession(enabled = true): UseQueryResult<Session | null> {
   return useQuery({
+    enabled,
     queryKey: ['session'],
     queryFn: () => api<Session | null>('GET', '/session'),
     staleTime: Number.POSITIVE_INFINITY,

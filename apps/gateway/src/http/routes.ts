@@ -1,0 +1,11 @@
+import type { Api, ApiNeeds } from './api.ts'
+import { addDemoRoutes } from './demo-routes.ts'
+import { addMessageRoutes } from './jail/message-routes.ts'
+import { addSessionRoutes } from './login/session-routes.ts'
+
+/** Everything under /api/v1. */
+export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
+  addSessionRoutes,
+  addMessageRoutes,
+  addDemoRoutes,
+]

@@ -29,10 +29,12 @@ export function withBudget(resolve: Dns, seconds: number): BudgetedDns {
         expire(FAILED)
       }, seconds * 1000)
     })
-    const answer = Promise.race([resolve(name, type).catch(() => FAILED), timeUp]).then((result) => {
-      answers[`${type} ${storedAs}`] = result
-      return result
-    })
+    const answer = Promise.race([resolve(name, type, storedAs).catch(() => FAILED), timeUp]).then(
+      (result) => {
+        answers[`${type} ${storedAs}`] = result
+        return result
+      },
+    )
     asked.set(key, answer)
     return answer
   }

@@ -12,6 +12,7 @@ import type { AttachmentSummary } from '@postern/shared'
 import type { Layer } from '../settings/layers.ts'
 import type { Example } from './automatic-learning.ts'
 import type { Outcome, Skip } from './outcome.ts'
+import type { Recording } from './recording.ts'
 
 export interface Addressee<L = Layer> {
   /** The stored layers, highest first; none for the shipped defaults. */
@@ -35,6 +36,8 @@ export interface ScanRequest<L = Layer> {
   deadlineSeconds: number
   /** Without it, analyzers get no DNS. */
   dnsSeconds?: number
+  /** For a stored message: it stands in for DNS, call-outs and the virus scanner, and nothing is learned. */
+  recording?: Recording
   /** Also return the text and the attachments. */
   wantsBody?: boolean
 }

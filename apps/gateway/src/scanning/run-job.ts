@@ -5,6 +5,7 @@ import type { Lesson, ScanRequest, ScanResult } from './job.ts'
 import { type Judged, lessonsFrom, lessonsOfSender } from './lessons.ts'
 import { outcomeFor, unanalysedOutcome } from './outcome.ts'
 import type { Profile } from './profile.ts'
+import { playBack } from './recording.ts'
 import { analyzeFor, type Guard } from './scan.ts'
 
 export interface ScanTools {
@@ -24,7 +25,7 @@ function countHops(message: Message, hostname: string): ScanResult['hops'] {
   }
 }
 
-/** The one scan: the SMTP listener, `scan` and `evaluate` all come here. */
+/** The one scan: the SMTP listener, `scan`, `evaluate` and replays all come here. */
 export async function scanMessage(
   request: ScanRequest<unknown>,
   { guard, dns, ports, profiles, senderProfile }: ScanTools,
@@ -33,8 +34,9 @@ export async function scanMessage(
   const message = new Message(Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength))
   const envelope =
     request.envelope && trusted ? behindRelay(message, request.envelope, trusted) : request.envelope
-  const budget = dnsSeconds === undefined ? undefined : withBudget(dns, dnsSeconds)
-  const scan = { message, envelope, ports: { ...ports, ...(budget && { dns: budget.dns }) } }
+  const { dns: resolve = dns, ...recorded } = request.recording ? playBack(request.recording) : {}
+  const budget = dnsSeconds === undefined ? undefined : withBudget(resolve, dnsSeconds)
+  const scan = { message, envelope, ports: { ...ports, ...recorded, ...(budget && { dns: budget.dns }) } }
   try {
     // Started first, so that its look-ups run while the content is read. If it breaks, nobody is proven.
     const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')
@@ -61,7 +63,7 @@ export async function scanMessage(
     }
     return {
       client: envelope?.client,
-      lessons: envelope && !request.only ? await lessons() : [],
+      lessons: envelope && !request.only && !request.recording ? await lessons() : [],
       from: cleanLine(message.from.address, 320),
       fromName: cleanLine(message.from.name, 200),
       subject: cleanLine(message.subject),

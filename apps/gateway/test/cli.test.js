@@ -177,3 +177,12 @@ test('every command has help', async () => {
   for (const command of commands)
     expect(await postern.run(command, '--help')).toContain(`Usage: postern ${command}`)
 })
+
+test('a command in a process of its own ends by itself, with its exit code', async () => {
+  postern.isCold = true
+  onTestFinished(() => {
+    postern.isCold = false
+  })
+  expect(await postern.jail('ann@example.org')).toBeInstanceOf(Array)
+  expect(await postern.attempt(['jail', 'show', 'none'])).toMatchObject({ code: 1, stdout: '' })
+})

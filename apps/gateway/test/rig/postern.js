@@ -1,16 +1,17 @@
-import { execFile, spawn } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { fileURLToPath } from 'node:url'
 import argon2 from 'argon2'
 import pg from 'pg'
+import { BIN, runCold, runWarm } from './commands.js'
 import { startMailServer } from './mail-server.js'
 import { sendMail } from './smtp-client.js'
+import { copyEmptyDatabase } from './template.js'
 
-export const BIN = fileURLToPath(new URL('../../../../bin/postern.js', import.meta.url))
+export { BIN }
 export const PASSWORD = 'correct horse battery'
 export const ACCOUNTS = '@example.org=1\nmaster=1\nann=2\nbob=2\n'
 
@@ -20,6 +21,8 @@ let hashOfPassword
 export class Postern {
   folder = mkdtempSync(join(tmpdir(), 'postern-test-'))
   output = ''
+  /** Gives each command a process of its own. */
+  isCold = false
 
   constructor(env = {}) {
     this.env = {
@@ -40,13 +43,8 @@ export class Postern {
 
   /** Resolves whatever the exit code. */
   attempt(args, input = '') {
-    return new Promise((resolve) => {
-      const options = { env: this.env, cwd: this.folder, maxBuffer: 1 << 28 }
-      const child = execFile(process.execPath, [BIN, ...args], options, (error, stdout, stderr) =>
-        resolve({ code: error?.code ?? 0, stdout, stderr }),
-      )
-      child.stdin.on('error', () => {}).end(input)
-    })
+    const run = this.isCold || args[0] === 'serve' ? runCold : runWarm
+    return run({ args, input, env: this.env, cwd: this.folder })
   }
 
   async pipe(input, ...args) {
@@ -141,6 +139,7 @@ export async function startPostern({ accounts = ACCOUNTS, env, mailServer: optio
   const mailServer = await startMailServer(options)
   const postern = new Postern({ POSTERN_RELAY: `127.0.0.1:${mailServer.port}`, ...env })
   postern.mailServer = mailServer
+  if (!postern.env.DATABASE_URL) await copyEmptyDatabase(postern.env.POSTERN_DATA_DIR)
   await postern.start()
   if (accounts) await postern.import('accounts', accounts)
   return postern

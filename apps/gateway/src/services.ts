@@ -3,6 +3,7 @@ import type { TaskList } from 'graphile-worker'
 import { destination, type Logger, pino } from 'pino'
 import { z } from 'zod'
 import { createDirectory, type Directory } from './accounts/directory.ts'
+import { createHostGuard, type HostGuard } from './accounts/host-guard.ts'
 import { forgetExpiredLogins } from './accounts/login.ts'
 import { createSecrets, type Secrets } from './data-folder/keys.ts'
 import { createSite, type Site } from './data-folder/site.ts'
@@ -33,6 +34,7 @@ export interface Services {
   layers: LayerStore
   editor: SettingsEditor
   directory: Directory
+  hosts: HostGuard
   secrets: Secrets
   site: Site
   state: SenderState
@@ -52,7 +54,8 @@ export async function openServices(environment: Environment, logLevel: string): 
   const directory = createDirectory(database, changes)
   const secrets = createSecrets(environment)
   const dns = createResolver(environment.dnsServers)
-  const router = createRouter({ database, changes, directory, secrets, dns, relay: environment.relay })
+  const hosts = createHostGuard({ database, changes, layers })
+  const router = createRouter({ hosts, database, changes, directory, secrets, dns, relay: environment.relay })
   const connections = createConnections()
   const state = createSenderState(database)
 
@@ -93,6 +96,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     editor,
     directory,
     secrets,
+    hosts,
     site: createSite(environment),
     state,
     models: createModelPort(database, changes),

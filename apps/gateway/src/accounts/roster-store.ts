@@ -6,6 +6,8 @@ import { storeSetting } from '../settings/editing.ts'
 import type { Line } from '../settings/text-file.ts'
 import { applyAccountsFile, emptyRoster, type Roster } from './accounts-file.ts'
 
+import { createAccounts } from './new-accounts.ts'
+
 const UNKNOWN_KEY = 'recipients.unknown'
 
 export async function loadRoster(db: Transaction, tenantId: string): Promise<Roster> {
@@ -35,9 +37,16 @@ function changedIn<T>(after: Map<string, T>, before: Map<string, T>): [string, T
 async function saveAccounts(tx: Transaction, tenantId: string, before: Roster, after: Roster): Promise<void> {
   const changed = changedIn(after.accounts, before.accounts)
   const added = changed.filter(([address]) => !before.accounts.has(address))
-  await tx.account.createMany({
-    data: added.map(([address, account]) => ({ tenantId, address, ...account })),
+  await tx.alias.deleteMany({
+    where: {
+      address: { in: added.map(([address]) => address).filter((address) => before.aliases.has(address)) },
+    },
   })
+  await createAccounts(
+    tx,
+    tenantId,
+    added.map(([address, account]) => ({ address, ...account })),
+  )
   for (const [address, account] of changed.filter(([candidate]) => before.accounts.has(candidate))) {
     const isOperator = account.type === AccountType.master ? {} : { isOperator: false }
     await tx.account.update({

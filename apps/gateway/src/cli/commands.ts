@@ -10,7 +10,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   list: async () => (await import('./lists.ts')).listsCommand,
   route: async () => (await import('./routes.ts')).routeCommand,
   jail: async () => (await import('./jail.ts')).jailCommand,
-  track: async () => (await import('./jail.ts')).trackCommand,
+  track: async () => (await import('./tracking.ts')).trackCommand,
   queue: async () => (await import('./queue.ts')).queueCommand,
   scan: async () => (await import('./scan.ts')).scanCommand,
   evaluate: async () => (await import('./evaluate.ts')).evaluateCommand,

@@ -5,9 +5,8 @@ import { deleteEntry, findEntry, listJail, reportOf } from '../jail/entries.ts'
 import { mark } from '../jail/marking.ts'
 import { release } from '../jail/release.ts'
 import { applyRetention } from '../jail/retention.ts'
-import { track } from '../jail/tracking.ts'
 import { counted } from '../settings/transfer.ts'
-import { type LayerOptions, operatorOf, tenantCommand, wholeNumber, withServices } from './context.ts'
+import { type LayerOptions, operatorOf, tenantCommand, withServices } from './context.ts'
 import { deliverNow } from './queue.ts'
 import { printJson, printRows, printTable } from './terminal.ts'
 
@@ -108,31 +107,3 @@ const expire = new Command('expire')
 export const jailCommand = new Command('jail').description('look into the Mail Jail, and release from it')
 for (const command of [list, show, releaseCommand, markCommand, remove, expire])
   jailCommand.addCommand(command)
-
-export const trackCommand = tenantCommand('track', 'say what happened to mail, refusals included')
-  .argument('[search]', 'a message’s id, or part of a sender’s or recipient’s address', '')
-  .option('--limit <count>', 'at most this many records', wholeNumber, 100)
-  .option('--json', 'print JSON')
-  .action((search: string, options: LayerOptions & { limit: number }) =>
-    withServices(async (services) => {
-      const records = await track(
-        services.database.prisma,
-        await operatorOf(services, options),
-        search,
-        options.limit,
-      )
-      printRows(
-        options.json,
-        records,
-        {
-          Time: (record) => record.at,
-          From: (record) => record.from,
-          To: (record) => record.to,
-          Outcome: (record) => record.outcome,
-          Then: (record) =>
-            record.deliveries.map(({ state, reply }) => `${state}: ${reply}`).join('; ') || record.reason,
-        },
-        'No mail matches.',
-      )
-    }),
-  )

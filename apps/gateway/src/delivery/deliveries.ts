@@ -4,7 +4,7 @@ import type { Transaction } from '../database/database.ts'
 import type { Delivery } from '../database/generated/client.ts'
 
 export type DeliveryKind = 'inbound' | 'release' | 'forward' | 'outgoing' | 'notice' | 'bounce'
-export type DeliveryRow = Omit<Delivery, 'patch' | 'kind'> & { patch: Splice[]; kind: DeliveryKind }
+export type DeliveryRow = Omit<Delivery, 'patch' | 'kind' | 'tries'> & { patch: Splice[]; kind: DeliveryKind }
 
 /**
  * Schedules the job for the columns `batch` and `due`. Its attempts are spent only by crashes and

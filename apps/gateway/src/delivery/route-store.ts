@@ -1,7 +1,8 @@
 import { foldDomain, isDomain } from '@postern/analyzers'
+import { type Actor, approveHosts, type HostGuard } from '../accounts/host-guard.ts'
 import type { Transaction } from '../database/database.ts'
 import type { Route } from '../database/generated/client.ts'
-import { InputError } from '../errors.ts'
+import { InputError, NotFound } from '../errors.ts'
 import { formatHostPort, parseHostPort } from '../host-port.ts'
 import { atLine, type Line, splitAssignment } from '../settings/text-file.ts'
 
@@ -10,6 +11,13 @@ export const TLS_MODES = ['opportunistic', 'required', 'off'] as const
 export const BY_MX = 'mx'
 
 export type RouteChange = Pick<Route, 'hosts'> & Partial<Pick<Route, 'tls' | 'ca' | 'username' | 'password'>>
+
+/** Judges a route's hosts before they are saved. Without one, the operator is saving them. */
+export type Admit = typeof approveHosts
+
+export function admitFor(guard: HostGuard, actor: Actor): Admit {
+  return actor.isOperator ? approveHosts : (db, _, purpose, hosts) => guard.admit(actor, purpose, hosts, db)
+}
 
 export function routeName(text: string): string {
   const name = foldDomain(text.trim().replace(/^@/, ''))
@@ -36,8 +44,12 @@ export async function saveRoute(
   tenantId: string,
   name: string,
   change: RouteChange,
+  admit: Admit = approveHosts,
 ): Promise<void> {
   const data = { ...change, hosts: checkedHosts(name, change.hosts) }
+  const targets = data.hosts.map((host) => parseHostPort(host, 25))
+  // Where MX records lead is checked at each delivery.
+  await admit(db, tenantId, `route ${name}`, data.hosts[0] === BY_MX && admit !== approveHosts ? [] : targets)
   const position =
     ((await db.route.aggregate({ where: { tenantId }, _max: { position: true } }))._max.position ?? -1) + 1
   await db.route.upsert({
@@ -47,11 +59,18 @@ export async function saveRoute(
   })
 }
 
+export async function removeRoute(db: Transaction, tenantId: string, name: string): Promise<void> {
+  const { count } = await db.route.deleteMany({ where: { tenantId, name } })
+  if (count === 0) throw new NotFound(`There is no route "${name}"`)
+  await approveHosts(db, tenantId, `route ${name}`, [])
+}
+
 export async function importRoutes(
   tx: Transaction,
   tenantId: string,
   lines: readonly Line[],
   replace: boolean,
+  admit?: Admit,
 ): Promise<number> {
   const routes = new Map<string, string[]>()
   for (const line of lines) {
@@ -72,8 +91,9 @@ export async function importRoutes(
       routes.set(name, hosts)
     })
   }
-  if (replace) await tx.route.deleteMany({ where: { tenantId, name: { notIn: [...routes.keys()] } } })
-  for (const [name, hosts] of routes) await saveRoute(tx, tenantId, name, { hosts })
+  for (const [name, hosts] of routes) await saveRoute(tx, tenantId, name, { hosts }, admit)
+  for (const { name } of replace ? await loadRoutes(tx, tenantId) : [])
+    if (!routes.has(name)) await removeRoute(tx, tenantId, name)
   return routes.size
 }
 

@@ -1,5 +1,7 @@
+import { isIP } from 'node:net'
 import { type Dns, domainOf, mailServersOf } from '@postern/analyzers'
 import type { Directory } from '../accounts/directory.ts'
+import type { HostGuard } from '../accounts/host-guard.ts'
 import type { Secrets } from '../data-folder/keys.ts'
 import { type Changes, cached, DIRECTORY } from '../database/changes.ts'
 import type { Database } from '../database/database.ts'
@@ -27,6 +29,7 @@ interface Needs {
   changes: Changes
   directory: Directory
   secrets: Secrets
+  hosts: HostGuard
   relay: HostPort | undefined
   dns: Dns | undefined
 }
@@ -42,7 +45,36 @@ async function hopsByMx(dns: Dns | undefined, domain: string, tls: string): Prom
   return servers.map(({ name, address }) => ({ host: address, port: 25, servername: name, tls }))
 }
 
-export function createRouter({ database, changes, directory, secrets, relay, dns }: Needs): Router {
+async function allowedMx(guard: HostGuard, tenantId: string, hops: Hop[]): Promise<Hop[]> {
+  const allowed = []
+  for (const hop of hops) if (await guard.mayRelayTo(tenantId, hop.host)) allowed.push(hop)
+  if (allowed.length === 0)
+    throw new Error('The domain’s mail servers are in no network that the operator allows')
+  return allowed
+}
+
+/** A host that is not allowed is passed over. If none is, the mail waits. */
+export async function allowedHops(guard: HostGuard, tenantId: string, hops: Hop[]): Promise<Hop[]> {
+  const results = await Promise.allSettled(
+    hops.map(async (hop) => {
+      const host = await guard.addressOf({ tenantId }, hop)
+      return host === hop.host || isIP(hop.host) ? hop : { ...hop, host, servername: hop.host }
+    }),
+  )
+  const allowed = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []))
+  if (allowed.length === 0 && results[0]?.status === 'rejected') throw results[0].reason
+  return allowed
+}
+
+export function createRouter({
+  database,
+  changes,
+  directory,
+  secrets,
+  relay,
+  dns,
+  hosts: guard,
+}: Needs): Router {
   const routesOf = cached(changes, { max: 5000, sharedTopic: DIRECTORY }, (tenantId) =>
     loadRoutes(database.prisma, tenantId),
   )
@@ -67,9 +99,10 @@ export function createRouter({ database, changes, directory, secrets, relay, dns
         `There is no route for ${domain}. Set one with \`postern route set\`, or set POSTERN_RELAY.`,
       )
     const { hosts, tls, ca, username, password } = plan
-    if (hosts[0] === BY_MX) return hopsByMx(dns, domain, tls)
+    if (hosts[0] === BY_MX) return allowedMx(guard, delivery.tenantId, await hopsByMx(dns, domain, tls))
     const login =
       username && password ? { login: { user: username, pass: await secrets.open(password) } } : {}
-    return hosts.map((host) => ({ ...parseHostPort(host, 25), tls, ...(ca && { ca }), ...login }))
+    const hops = hosts.map((host) => ({ ...parseHostPort(host, 25), tls, ...(ca && { ca }), ...login }))
+    return plan === relayPlan ? hops : allowedHops(guard, delivery.tenantId, hops)
   }
 }

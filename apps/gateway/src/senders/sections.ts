@@ -43,6 +43,11 @@ export const networkSection = defineSection({
       'Load balancers that start each connection with a version 1 header, and must.',
     ),
     xclientFrom: setting(ranges, 'XCLIENT from', 'Machines that may name the real client with XCLIENT.'),
+    tenantRanges: setting(
+      ranges,
+      'Networks for every organisation’s servers',
+      'With several organisations, a mail server, directory or identity provider that a master enters is reached only here, or in that organisation’s own networks.',
+    ),
     callOutRanges: setting(
       ranges,
       'Private ranges for call-outs',

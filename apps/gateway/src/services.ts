@@ -50,9 +50,9 @@ export async function openServices(environment: Environment, logLevel: string): 
   const catalogue = await loadCatalogue(environment.plugins)
   const database = await openDatabase(environment)
   const changes = createChanges()
-  const layers = createLayerStore(database, changes)
-  const directory = createDirectory(database, changes)
   const secrets = createSecrets(environment)
+  const layers = createLayerStore({ database, changes, catalogue, secrets, log })
+  const directory = createDirectory(database, changes)
   const dns = createResolver(environment.dnsServers)
   const hosts = createHostGuard({ database, changes, layers })
   const router = createRouter({ hosts, database, changes, directory, secrets, dns, relay: environment.relay })
@@ -85,7 +85,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     connections.close()
     await database.close()
   }
-  const editor = createSettingsEditor(database, layers, changes)
+  const editor = createSettingsEditor(database, layers, changes, secrets)
   return {
     environment,
     log,

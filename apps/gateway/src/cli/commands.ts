@@ -8,6 +8,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   passwd: async () => (await import('./accounts.ts')).passwdCommand,
   settings: async () => (await import('./settings.ts')).settingsCommand,
   list: async () => (await import('./lists.ts')).listsCommand,
+  'what-if': async () => (await import('./what-if.ts')).whatIfCommand,
   route: async () => (await import('./routes.ts')).routeCommand,
   jail: async () => (await import('./jail.ts')).jailCommand,
   track: async () => (await import('./tracking.ts')).trackCommand,

@@ -1,7 +1,8 @@
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
-import { readLines, writeLines } from '../settings/text-file.ts'
-import { type FileKind, fileKinds, kindOfFile } from '../settings/transfer.ts'
+import { fileKinds, kindOfFile } from '../settings/file-kinds.ts'
+import { writeLines } from '../settings/text-file.ts'
+import { type FileKind, importFile } from '../settings/transfer.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { readInput } from './terminal.ts'
 
@@ -24,9 +25,6 @@ export const importCommand = layerCommand(
   .option('--replace', 'remove what the file leaves out; accounts are only made inactive')
   .action(async (file: string, options: LayerOptions & { as?: string; replace?: boolean }) => {
     const bytes = await readInput(file)
-    const lines = readLines(file, bytes)
-    // A failed export leaves an empty file, which must not wipe anything.
-    const isBlank = lines.length === 0 && !bytes.includes('#')
     await withServices(async (services) => {
       const name = options.as ?? kindOfFile(file)
       const kind = findKind(
@@ -35,10 +33,12 @@ export const importCommand = layerCommand(
         options.as ? `There is no kind "${name}"` : `The name ${file} does not tell its kind: add --as KIND`,
       )
       const scope = await scopeOf(services, options)
-      if (isBlank && (await kind.write(scope)).length > 0) {
-        throw new InputError(`${file} is empty. To import nothing on purpose, put a # comment in it.`)
-      }
-      const summary = await kind.read(scope, lines, Boolean(options.replace))
+      const { summary } = await importFile(
+        services,
+        kind,
+        { name: file, bytes },
+        { scope, replace: Boolean(options.replace), isOperator: true },
+      )
       console.log(`Imported ${name}: ${summary}.`)
     })
   })
@@ -48,6 +48,8 @@ export const exportCommand = layerCommand('export', 'print what import reads, wi
   .action((name: string, options: LayerOptions) =>
     withServices(async (services) => {
       const kind = findKind(services, name, `There is no kind "${name}"`)
-      process.stdout.write(writeLines(await kind.write(await scopeOf(services, options))))
+      process.stdout.write(
+        writeLines(await kind.write(services.database.prisma, await scopeOf(services, options))),
+      )
     }),
   )

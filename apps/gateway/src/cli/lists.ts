@@ -3,7 +3,9 @@ import { Command } from 'commander'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
 import { findList, type NamedList } from '../settings/catalogue.ts'
+import { keyOf } from '../settings/draft.ts'
 import type { Scope } from '../settings/layers.ts'
+import { matchList, refuseSecret } from '../settings/list-views.ts'
 import { atLine } from '../settings/text-file.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { printRows } from './terminal.ts'
@@ -22,7 +24,6 @@ function withList(
 
 const parseEntry = (list: NamedList, text: string): ListEntry =>
   atLine({ place: list.name, text: text.trim() }, list.kind.parse)
-const keyOf = (list: NamedList, text: string): string => list.kind.keyOf?.(text) ?? parseEntry(list, text).key
 
 const listCommand = (name: string, description: string): Command =>
   layerCommand(name, description).argument('<list>', 'such as friends')
@@ -31,8 +32,7 @@ const show = listCommand('show', 'show the entries in force, and the layer of ea
   .option('--json', 'print JSON')
   .action((name: string, options: LayerOptions) =>
     withList(name, options, async ({ editor }, scope, list) => {
-      if (list.isSecret)
-        throw new InputError(`The list ${list.name} is never displayed. Use \`postern list check\`.`)
+      refuseSecret(list)
       const entries = [...(await editor.entries(scope, list)).values()]
       printRows(
         options.json,
@@ -77,6 +77,17 @@ const check = listCommand('check', 'say whether an entry is in the list; exits 1
     }),
   )
 
+const match = listCommand('match', 'show the entries that an address or a text matches; exits 1 if none')
+  .argument('<text>')
+  .option('--json', 'print JSON')
+  .action((name: string, text: string, options: LayerOptions) =>
+    withList(name, options, async ({ layers }, scope, list) => {
+      const hits = matchList(list, await layers.layersOf(scope), text)
+      printRows(options.json, hits, { Layer: (hit) => hit.layer, Entry: formatEntry }, 'Nothing matches.')
+      if (hits.length === 0) process.exitCode = 1
+    }),
+  )
+
 const copy = listCommand('copy', 'copy an entry, such as an inherited rule, under a new name')
   .argument('<entry>')
   .argument('<name>')
@@ -100,5 +111,6 @@ export const listsCommand = new Command('list')
   .addCommand(add)
   .addCommand(remove)
   .addCommand(check)
+  .addCommand(match)
   .addCommand(copy)
   .addCommand(restore)

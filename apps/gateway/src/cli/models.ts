@@ -1,6 +1,7 @@
-import { bayes, isReady, mergeInto, READY_AT } from '@postern/analyzers'
+import { bayes, mergeInto } from '@postern/analyzers'
 import { Command } from 'commander'
 import { InputError } from '../errors.ts'
+import { stateOfModel } from '../learning/bulk-training.ts'
 import { formatModel, parseModel } from '../learning/model-file.ts'
 import {
   changeModel,
@@ -39,21 +40,12 @@ function withModel(
   return withServices(async (services) => void (await work(services, await modelOwnerOf(services, options))))
 }
 
-export async function printReadiness(
-  { database: { prisma } }: Services,
-  owner: ModelOwner,
-  json: boolean,
-): Promise<void> {
-  const { messages, words } = await loadModel(prisma, owner)
-  const ready =
-    isReady(messages) ||
-    (kindOf(owner) === 'personal' &&
-      isReady((await loadModel(prisma, { tenantId: owner.tenantId })).messages))
-  const waiting = await prisma.pendingLesson.count({ where: owner })
-  if (json) return printJson({ ...messages, words: words.size, waiting, ready })
-  const lacks = `it abstains until it has seen ${READY_AT} of each`
+export async function printReadiness(services: Services, owner: ModelOwner, json: boolean): Promise<void> {
+  const { good, spam, words, waiting, ready, readyAt } = await stateOfModel(services, owner)
+  if (json) return printJson({ good, spam, words, waiting, ready })
+  const lacks = `it abstains until it has seen ${readyAt} of each`
   console.log(
-    `The model knows ${messages.good} good messages, ${messages.spam} spam and ${counted(words.size, 'word')}: ${ready ? 'it is ready' : lacks}.`,
+    `The model knows ${good} good messages, ${spam} spam and ${counted(words, 'word')}: ${ready ? 'it is ready' : lacks}.`,
   )
 }
 

@@ -4,7 +4,9 @@ import { z } from 'zod'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
 import { findSetting, type SettingDeclaration } from '../settings/catalogue.ts'
-import { resolveSetting, type Scope } from '../settings/layers.ts'
+import type { Scope } from '../settings/layers.ts'
+import { isLocked } from '../settings/locks.ts'
+import { shownSetting } from '../settings/section-views.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { printRows } from './terminal.ts'
 
@@ -22,7 +24,7 @@ function withSetting(
 }
 
 /** The shell eats quotes, so a setting that takes text also takes it bare. */
-function parseValue(text: string, { key, schema }: SettingDeclaration): unknown {
+export function parseValue(text: string, { key, schema }: SettingDeclaration): unknown {
   try {
     return JSON.parse(text)
   } catch {
@@ -38,9 +40,7 @@ const get = layerCommand('get', 'print the value in force, as JSON')
   .option('--json', 'changes nothing: the value is JSON already')
   .action((key: string, options: LayerOptions) =>
     withSetting(key, options, async ({ layers }, scope, setting) => {
-      console.log(
-        JSON.stringify(resolveSetting(setting.key, setting.schema, await layers.layersOf(scope)).value),
-      )
+      console.log(JSON.stringify(shownSetting(setting, await layers.layersOf(scope)).value))
     }),
   )
 
@@ -64,15 +64,20 @@ const list = layerCommand('list', 'show every setting, its value and the layer t
   .action((options: LayerOptions) =>
     withServices(async (services) => {
       const layers = await services.layers.layersOf(await scopeOf(services, options))
-      const rows = [...services.catalogue.settings.values()].map(({ key, schema }) => ({
-        key,
-        ...resolveSetting(key, schema, layers),
-        title: notesOf(schema).title,
+      const rows = [...services.catalogue.settings.values()].map((setting) => ({
+        key: setting.key,
+        ...shownSetting(setting, layers),
+        title: notesOf(setting.schema).title,
+        isLocked: isLocked(layers, setting.section),
       }))
       printRows(
         options.json,
         rows,
-        { Key: (row) => row.key, Layer: (row) => row.layer, Value: (row) => JSON.stringify(row.value) },
+        {
+          Key: (row) => row.key,
+          Layer: (row) => `${row.layer}${row.isLocked ? ', locked' : ''}`,
+          Value: (row) => JSON.stringify(row.value),
+        },
         '',
       )
     }),

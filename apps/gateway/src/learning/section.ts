@@ -29,6 +29,7 @@ export const learningSection = defineSection({
       z
         .string()
         .regex(/^([\w.-]{8,40})?$/, 'use 8 to 40 letters, digits, dots, hyphens or underscores')
+        .meta({ secret: true })
         .default(''),
       'Password',
       'From outside, those addresses work only as name+password@. Empty means only from inside.',

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs'
 import { open, readdir, readFile, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
+import { Readable } from 'node:stream'
 import { isLoopback } from '@postern/analyzers'
 import { InputError, messageOf } from '../errors.ts'
 
@@ -22,11 +23,14 @@ async function isMbox(path: string): Promise<boolean> {
 }
 
 /** A separator has a time in it, which tells it from a line of text that an old program left unquoted. */
-async function* readMbox(path: string): AsyncGenerator<Buffer> {
+async function* readMbox(source: string | Buffer): AsyncGenerator<Buffer> {
   let lines: string[] | undefined
   const messageOfLines = (): Buffer[] => (lines ? [Buffer.from(lines.join('\r\n'), 'latin1')] : [])
   for await (const line of createInterface({
-    input: createReadStream(path, 'latin1'),
+    input:
+      typeof source === 'string'
+        ? createReadStream(source, 'latin1')
+        : Readable.from(source.toString('latin1')),
     crlfDelay: Number.POSITIVE_INFINITY,
   })) {
     if (!lines || (lines.at(-1) === '' && /^From \S.*\d\d:\d\d/.test(line))) {
@@ -65,6 +69,16 @@ export async function fileSource(path: string): Promise<Source> {
   }
   if (size === 0) throw new InputError(`There are no messages in ${path}`)
   return { size, messages: readFiles(paths) }
+}
+
+/** One message or an mbox. */
+export async function uploadedSource(upload: Buffer): Promise<Source> {
+  const bytes = upload.toString('hex', 0, 3) === 'efbbbf' ? upload.subarray(3) : upload
+  const start = bytes.toString('latin1', 0, 200)
+  if (!/^(From |[!-9;-~]+:)/.test(start))
+    throw new InputError('This is neither a message nor an mbox. Save the mail as .eml files.')
+  const messages = start.startsWith('From ') ? await Readable.from(readMbox(bytes)).toArray() : [bytes]
+  return { size: messages.length, messages: Readable.from(messages) }
 }
 
 /** Reads `imaps://user@host/folder` without marking anything as seen. With `imap:`, STARTTLS is required unless the host is this machine. */

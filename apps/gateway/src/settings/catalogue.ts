@@ -22,6 +22,7 @@ export interface SettingDeclaration {
 
 export interface NamedList extends ListDeclaration<never> {
   name: string
+  section: Section
   layer: WritableLayer
 }
 
@@ -71,7 +72,7 @@ export function createCatalogue(declared: readonly Analyzer[]): Catalogue {
   const lists = analyzers.flatMap((analyzer) =>
     Object.entries(analyzer.lists ?? {}).map(([name, list]): [string, NamedList] => [
       name,
-      { ...list, name, layer: list.layer ?? analyzer.layer ?? 'user' },
+      { ...list, name, section: analyzer, layer: list.layer ?? analyzer.layer ?? 'user' },
     ]),
   )
   return { analyzers, sections, settings: new Map(settings), lists: mapOfUnique(lists, 'list') }

@@ -1,12 +1,13 @@
-import type { ListEntry, ListHit, WritableLayer } from '@postern/analyzers'
-import { z } from 'zod'
+import type { ListEntry, ListHit } from '@postern/analyzers'
+import type { Secrets } from '../data-folder/keys.ts'
 import type { Changes } from '../database/changes.ts'
 import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
-import { InputError } from '../errors.ts'
 import type { NamedList, SettingDeclaration } from './catalogue.ts'
 import type { LayerStore } from './layer-store.ts'
-import { INSTALLATION, layerNameOf, mayChange, resolveList, type Scope, shippedLayer } from './layers.ts'
+import { INSTALLATION, type Layer, type Scope } from './layers.ts'
+import { entriesIn, type Plan, planAdditions, planEntries, planSetting } from './plan.ts'
+import { sealSecrets } from './secret-values.ts'
 
 interface Owner {
   layer: string
@@ -14,7 +15,10 @@ interface Owner {
   accountId: string | null
 }
 
+/** Every change is checked against the layer's rights and locks. */
 export interface SettingsEditor {
+  /** All of it or nothing. */
+  save(scope: Scope, plan: Plan): Promise<void>
   set(scope: Scope, declaration: SettingDeclaration, value: unknown): Promise<void>
   /** Goes back to the inherited value. */
   reset(scope: Scope, declaration: SettingDeclaration): Promise<void>
@@ -34,11 +38,6 @@ export function ownerOf({ tenantId, accountId }: Scope): Owner {
   }
 }
 
-function requireLayer(scope: Scope, what: string, lowestAllowed: WritableLayer): void {
-  if (mayChange(layerNameOf(scope), lowestAllowed)) return
-  throw new InputError(`${what} is set for the whole ${lowestAllowed}, not for one ${layerNameOf(scope)}`)
-}
-
 export async function storeSetting(
   tx: Transaction,
   scope: Scope,
@@ -53,91 +52,60 @@ export async function storeSetting(
   })
 }
 
+export async function storePlan(
+  tx: Transaction,
+  secrets: Secrets,
+  scope: Scope,
+  { settings = [], lists = [] }: Plan,
+): Promise<void> {
+  const owner = ownerOf(scope)
+  for (const { setting, value } of settings) {
+    const { key, schema } = setting
+    if (value === undefined) await tx.setting.deleteMany({ where: { layer: owner.layer, key } })
+    // It came from JSON, and a schema only fills in defaults.
+    else
+      await storeSetting(tx, scope, key, (await sealSecrets(secrets, schema, value)) as Prisma.InputJsonValue)
+  }
+  for (const { list, entries } of lists) {
+    await tx.$executeRaw`DELETE FROM list_entries WHERE layer = ${owner.layer} AND list = ${list.name}
+      AND key IN (SELECT unnest(${[...entries.keys()]}::text[]))`
+    await tx.listEntry.createMany({
+      data: [...entries].flatMap(([key, value]) =>
+        value === undefined ? [] : { ...owner, list: list.name, key, value },
+      ),
+      skipDuplicates: true,
+    })
+  }
+}
+
 export function createSettingsEditor(
   database: Database,
   store: LayerStore,
   changes: Changes,
+  secrets: Secrets,
 ): SettingsEditor {
-  async function change(
-    scope: Scope,
-    work: (tx: Transaction, owner: Owner) => Promise<unknown>,
-  ): Promise<void> {
-    const owner = ownerOf(scope)
-    await database.transaction((tx) => work(tx, owner))
+  async function save(scope: Scope, plan: Plan): Promise<void> {
+    await database.transaction((tx) => storePlan(tx, secrets, scope, plan))
     // The database's notice comes a moment later; whoever made the change must see it now.
-    changes.emit('change', owner.layer)
+    changes.emit('change', ownerOf(scope).layer)
   }
-
-  async function inherited(scope: Scope, list: NamedList): Promise<Map<string, ListHit>> {
-    return resolveList(list, [shippedLayer([list]), ...(await store.layersOf(scope)).slice(0, -1)])
-  }
-
-  async function write(
-    scope: Scope,
-    list: NamedList,
-    values: Map<string, string | null>,
-    replace: boolean,
-  ): Promise<void> {
-    requireLayer(scope, `The list ${list.name}`, list.layer)
-    const above = await inherited(scope, list)
-    // An addition is stored even if it is inherited too, so that it outlives a change above. Only
-    // switching an inherited rule back on, or removing what nobody above has, leaves nothing to store.
-    const differences = [...values].filter(
-      ([key, value]) =>
-        (above.get(key)?.value ?? null) !== value || (value !== null && !list.isInheritedReadOnly),
-    )
-    for (const [key, value] of differences) {
-      const entry = above.get(key)
-      if (entry && list.kind.isBinding?.(entry))
-        throw new InputError(
-          `"${key}" is a permanent block of the ${entry.layer}, and cannot be changed here`,
-        )
-      if (entry && value !== null && list.isInheritedReadOnly)
-        throw new InputError(`"${key}" is inherited. Switch it off, or copy it under another name.`)
-      if (value !== null && scope.accountId && list.kind.isBinding?.({ key, value }))
-        throw new InputError(`"${key}": only a master can set a permanent block`)
-    }
-    await change(scope, async (tx, owner) => {
-      await tx.$executeRaw`DELETE FROM list_entries WHERE layer = ${owner.layer} AND list = ${list.name}
-        AND (key IN (SELECT unnest(${[...values.keys()]}::text[])) OR (${replace} AND value IS NOT NULL))`
-      await tx.listEntry.createMany({
-        data: differences.map(([key, value]) => ({ ...owner, list: list.name, key, value })),
-        skipDuplicates: true,
-      })
-    })
-  }
-
-  const entries: SettingsEditor['entries'] = async (scope, list) =>
-    resolveList(list, [shippedLayer([list]), ...(await store.layersOf(scope))])
+  const change = async (scope: Scope, planFor: (layers: Layer[]) => Plan): Promise<void> =>
+    save(scope, planFor(await store.layersOf(scope)))
+  const set: SettingsEditor['set'] = (scope, setting, value) =>
+    change(scope, (layers) => ({ settings: [planSetting(layers, setting, value)] }))
 
   return {
-    entries,
-    async set(scope, { key, schema, layer }, value) {
-      requireLayer(scope, key, layer)
-      const parsed = z.safeParse(schema, value)
-      if (!parsed.success) {
-        const faults = parsed.error.issues.map((issue) =>
-          [issue.path.join('.'), issue.message].filter(Boolean).join(': '),
-        )
-        throw new InputError(`${key}: ${faults.join('; ')}`)
-      }
-      // It came from JSON, and a schema only fills in defaults.
-      await change(scope, (tx) => storeSetting(tx, scope, key, parsed.data as Prisma.InputJsonValue))
-    },
-    reset: (scope, { key }) =>
-      change(scope, (tx, { layer }) => tx.setting.deleteMany({ where: { layer, key } })),
+    save,
+    set,
+    reset: (scope, setting) => set(scope, setting, undefined),
+    entries: async (scope, list) => entriesIn(list, await store.layersOf(scope)),
     add: (scope, list, added, replace = false) =>
-      write(scope, list, new Map(added.map(({ key, value }) => [key, value])), replace),
+      change(scope, (layers) => ({ lists: [planAdditions(layers, list, added, replace)] })),
+    remove: (scope, list, keys) =>
+      change(scope, (layers) => ({
+        lists: [planEntries(layers, list, new Map(keys.map((key) => [key, null])))],
+      })),
     restore: (scope, list, key) =>
-      change(scope, async (tx, { layer }) => {
-        const { count } = await tx.listEntry.deleteMany({ where: { layer, list: list.name, key } })
-        if (count === 0) throw new InputError(`This layer has not changed "${key}" in the list ${list.name}`)
-      }),
-    async remove(scope, list, keys) {
-      const present = await entries(scope, list)
-      const missing = keys.find((key) => !present.has(key))
-      if (missing) throw new InputError(`"${missing}" is not in the list ${list.name}`)
-      await write(scope, list, new Map(keys.map((key) => [key, null])), false)
-    },
+      change(scope, (layers) => ({ lists: [planEntries(layers, list, new Map([[key, undefined]]))] })),
   }
 }

@@ -1,8 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { type Section, type SettingsOf, SHIPPED_VERSION } from '@postern/analyzers'
+import { AccountType } from '@postern/shared'
+import type { Logger } from 'pino'
 import type { z } from 'zod'
-import { type Changes, cached } from '../database/changes.ts'
+import type { Secrets } from '../data-folder/keys.ts'
+import { type Changes, cached, DIRECTORY } from '../database/changes.ts'
 import type { Database } from '../database/database.ts'
+import type { Catalogue } from './catalogue.ts'
 import {
   BUNDLE,
   BUNDLE_VERSION,
@@ -12,18 +16,46 @@ import {
   resolveSection,
   type Scope,
 } from './layers.ts'
+import { lockedBy, withoutLocked } from './locks.ts'
+import { openSecrets } from './secret-values.ts'
 
 export interface LayerStore {
-  /** The stored layers of a scope, highest first. */
+  /** The stored layers of a scope, highest first. A user's comes without the sections that are locked for them. */
   layersOf(scope: Scope): Promise<Layer[]>
   read<Shape extends z.ZodRawShape>(section: Section<Shape>, scope: Scope): Promise<SettingsOf<Shape>>
 }
 
+interface Needs {
+  database: Database
+  changes: Changes
+  catalogue: Catalogue
+  secrets: Secrets
+  log: Logger
+}
+
 const CACHED_LAYERS = 5000
 
-async function loadLayer({ prisma }: Database, id: string): Promise<Layer> {
-  const [settings, entries, tenant] = await Promise.all([
-    prisma.setting.findMany({ where: { layer: id }, select: { key: true, value: true } }),
+async function loadValues(
+  { database, catalogue, secrets, log }: Needs,
+  layer: string,
+): Promise<Layer['values']> {
+  const values: Layer['values'] = {}
+  for (const { key, value } of await database.prisma.setting.findMany({ where: { layer } })) {
+    const schema = catalogue.settings.get(key)?.schema
+    try {
+      values[key] = schema ? await openSecrets(secrets, schema, value) : value
+    } catch (error) {
+      // A lost key must not stop the mail.
+      log.error({ err: error, key }, 'a secret setting cannot be read, and is ignored')
+    }
+  }
+  return values
+}
+
+async function loadLayer(needs: Needs, id: string): Promise<Layer> {
+  const { prisma } = needs.database
+  const [values, entries, tenant] = await Promise.all([
+    loadValues(needs, id),
     prisma.listEntry.findMany({ where: { layer: id }, select: { list: true, key: true, value: true } }),
     id === INSTALLATION || id === BUNDLE
       ? null
@@ -33,7 +65,7 @@ async function loadLayer({ prisma }: Database, id: string): Promise<Layer> {
   for (const { list, key, value } of entries) lists.set(list, (lists.get(list) ?? new Map()).set(key, value))
   const layer = {
     version: randomUUID(),
-    values: Object.fromEntries(settings.map(({ key, value }) => [key, value])),
+    values,
     lists,
   }
   // After an upgrade, Postern's own lists may be the newer ones.
@@ -52,8 +84,20 @@ async function loadLayer({ prisma }: Database, id: string): Promise<Layer> {
   return { ...layer, name: id === INSTALLATION ? 'installation' : 'user' }
 }
 
-export function createLayerStore(database: Database, changes: Changes): LayerStore {
-  const layerOf = cached(changes, { max: CACHED_LAYERS }, (id) => loadLayer(database, id))
-  const layersOf = (scope: Scope): Promise<Layer[]> => Promise.all(layerIdsOf(scope).map(layerOf))
+export function createLayerStore(needs: Needs): LayerStore {
+  const { database, changes, catalogue } = needs
+  const layerOf = cached(changes, { max: CACHED_LAYERS }, (id) => loadLayer(needs, id))
+  const isMaster = cached(
+    changes,
+    { max: CACHED_LAYERS, sharedTopic: DIRECTORY },
+    async (id) => (await database.prisma.account.count({ where: { id, type: AccountType.master } })) > 0,
+  )
+
+  async function layersOf(scope: Scope): Promise<Layer[]> {
+    const layers = await Promise.all(layerIdsOf(scope).map(layerOf))
+    const [own, locked] = [layers.at(-1), lockedBy(layers)]
+    if (!own || !scope.accountId || locked.length === 0 || (await isMaster(scope.accountId))) return layers
+    return layers.with(-1, withoutLocked(catalogue, own, locked))
+  }
   return { layersOf, read: async (section, scope) => resolveSection(section, await layersOf(scope)) }
 }

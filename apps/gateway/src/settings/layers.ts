@@ -17,6 +17,8 @@ export interface Layer {
   /** By list, then by key. Null hides an inherited entry. */
   lists: Map<string, Map<string, string | null>>
   organisation?: Organisation
+  /** In a user's layer: the ids of the sections that they may not change. */
+  locked?: readonly string[]
 }
 
 export const INSTALLATION = 'installation'

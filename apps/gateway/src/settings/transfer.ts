@@ -1,99 +1,118 @@
-import { basename } from 'node:path'
 import { formatEntry } from '@postern/analyzers'
-import { formatAccountsFile } from '../accounts/accounts-file.ts'
-import { importAccounts, loadRoster } from '../accounts/roster-store.ts'
-import type { Database, Transaction } from '../database/database.ts'
-import { formatRoute, importRoutes, loadRoutes } from '../delivery/route-store.ts'
+import type { ImportReport } from '@postern/shared'
+import { DIRECTORY } from '../database/changes.ts'
+import type { Transaction } from '../database/database.ts'
 import { InputError } from '../errors.ts'
-import { formatAccessRule, importAccessRules, loadAccessRules } from '../smtp/access-list.ts'
-import type { Catalogue, NamedList } from './catalogue.ts'
-import type { SettingsEditor } from './editing.ts'
-import { layerNameOf, type Scope } from './layers.ts'
-import { atLine, type Line } from './text-file.ts'
+import type { Services } from '../services.ts'
+import type { NamedList } from './catalogue.ts'
+import { ownerOf, storePlan } from './editing.ts'
+import type { Scope } from './layers.ts'
+import { refuseSecret } from './list-views.ts'
+import { planAdditions } from './plan.ts'
+import { atLine, type Line, readLines } from './text-file.ts'
+
+export interface Reading {
+  scope: Scope
+  lines: readonly Line[]
+  replace: boolean
+  /** The command line is, and so is an operator's login. */
+  isOperator: boolean
+  /** Puts a line that has no effect in the report. */
+  ignore(line: Line, why: string): void
+}
 
 /** Something that `import` reads and `export` prints. */
 export interface FileKind {
-  /** All or nothing. Returns a few words on what there is now. */
-  read(scope: Scope, lines: readonly Line[], replace: boolean): Promise<string>
-  write(scope: Scope): Promise<string[]>
+  /** Changes nothing outside `tx`, which a preview rolls back. Returns a few words on what there is now. */
+  read(tx: Transaction, reading: Reading): Promise<string>
+  write(db: Transaction, scope: Scope): Promise<string[]>
+  isSecret?: boolean | undefined
 }
 
-interface Needs {
-  database: Database
-  catalogue: Catalogue
-  editor: SettingsEditor
-}
+export type TransferNeeds = Pick<Services, 'database' | 'catalogue' | 'layers' | 'secrets' | 'changes'>
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`
 
-function tenantKind(
-  database: Database,
-  read: (tx: Transaction, tenantId: string, lines: readonly Line[], replace: boolean) => Promise<string>,
+export function tenantOf({ tenantId, accountId }: Scope): string {
+  if (!tenantId || accountId)
+    throw new InputError('This file belongs to a tenant: leave out --user and --installation')
+  return tenantId
+}
+
+export function tenantKind(
+  read: (tx: Transaction, tenantId: string, reading: Reading) => Promise<string>,
   write: (db: Transaction, tenantId: string) => Promise<string[]>,
 ): FileKind {
-  function tenantOf({ tenantId, accountId }: Scope): string {
-    if (!tenantId || accountId)
-      throw new InputError('This file belongs to a tenant: leave out --user and --installation')
-    return tenantId
-  }
   return {
-    read: (scope, lines, replace) => database.transaction((tx) => read(tx, tenantOf(scope), lines, replace)),
-    write: (scope) => write(database.prisma, tenantOf(scope)),
+    read: (tx, reading) => read(tx, tenantOf(reading.scope), reading),
+    write: (db, scope) => write(db, tenantOf(scope)),
   }
 }
 
-function listKind(editor: SettingsEditor, list: NamedList): FileKind {
+export function listKind({ layers, secrets }: TransferNeeds, list: NamedList): FileKind {
   return {
-    async read(scope, lines, replace) {
-      await editor.add(
-        scope,
-        list,
-        lines.map((line) => atLine(line, list.kind.parse)),
-        replace,
-      )
+    isSecret: list.isSecret,
+    async read(tx, { scope, lines, replace }) {
+      const entries = lines.map((line) => atLine(line, list.kind.parse))
+      await storePlan(tx, secrets, scope, {
+        lists: [planAdditions(await layers.layersOf(scope), list, entries, replace)],
+      })
       return counted(lines.length, 'entry', 'entries')
     },
-    async write(scope) {
-      if (list.isSecret)
-        throw new InputError(`The list ${list.name} is never displayed. Use \`postern list check\`.`)
-      const entries = [...(await editor.entries(scope, list)).values()]
-      return entries
-        .filter((entry) => entry.layer === layerNameOf(scope))
-        .map(formatEntry)
-        .sort()
+    async write(db, scope) {
+      refuseSecret(list)
+      const rows = await db.listEntry.findMany({ where: { layer: ownerOf(scope).layer, list: list.name } })
+      return rows.flatMap(({ key, value }) => (value === null ? [] : formatEntry({ key, value }))).sort()
     },
   }
 }
 
-export function fileKinds({ database, catalogue, editor }: Needs): Map<string, FileKind> {
-  const accounts = tenantKind(
-    database,
-    async (...args) => {
-      const roster = await importAccounts(...args)
-      return [
-        counted(roster.domains.size, 'domain'),
-        counted(roster.accounts.size, 'account'),
-        counted(roster.aliases.size, 'alias', 'aliases'),
-      ].join(', ')
-    },
-    async (db, tenantId) => formatAccountsFile(await loadRoster(db, tenantId)),
-  )
-  const domainrelay = tenantKind(
-    database,
-    async (...args) => counted(await importRoutes(...args), 'route'),
-    async (db, tenantId) => (await loadRoutes(db, tenantId)).map(formatRoute),
-  )
-  const access = tenantKind(
-    database,
-    async (tx, tenantId, lines) => counted(await importAccessRules(tx, tenantId, lines), 'rule'),
-    async (db, tenantId) => (await loadAccessRules(db, tenantId)).map(formatAccessRule),
-  )
-  const lists = [...catalogue.lists.values()].map((list) => [list.name, listKind(editor, list)] as const)
-  return new Map([...Object.entries({ accounts, domainrelay, access }), ...lists])
+/** Carries a preview's report out of the transaction, and so rolls it back. */
+class Previewed extends Error {
+  report: ImportReport | undefined
 }
 
-/** `Friends.MASTER` and `mailing-lists.txt` name their kinds. */
-export function kindOfFile(path: string): string {
-  return basename(path).toLowerCase().replace(/^\./, '').replace(/\..*$/, '').replace(/[ _-]/g, '')
+function missingFrom(others: readonly string[], lines: readonly string[]): string[] {
+  const known = new Set(others)
+  return lines.filter((line) => !known.has(line))
+}
+
+/** All of a file or nothing. A preview does the same work, and then undoes it. */
+export async function importFile(
+  { database, changes }: TransferNeeds,
+  kind: FileKind,
+  { name, bytes }: { name: string; bytes: Buffer },
+  { isPreview, ...options }: Pick<Reading, 'scope' | 'replace' | 'isOperator'> & { isPreview?: boolean },
+): Promise<ImportReport> {
+  const lines = readLines(name, bytes)
+  const { scope } = options
+  async function read(tx: Transaction): Promise<ImportReport> {
+    const snapshot = async (): Promise<string[]> => (kind.isSecret ? [] : kind.write(tx, scope))
+    const before = await snapshot()
+    // A failed export leaves an empty file, which must not wipe anything.
+    if (lines.length === 0 && !bytes.includes('#') && (before.length > 0 || kind.isSecret))
+      throw new InputError(`${name} is empty. To import nothing on purpose, put a # comment in it.`)
+    const ignored: ImportReport['ignored'] = []
+    const ignore: Reading['ignore'] = ({ place, text }, why) => ignored.push({ place, text, why })
+    const summary = await kind.read(tx, { ...options, lines, ignore })
+    const after = await snapshot()
+    const report = {
+      summary,
+      added: missingFrom(before, after),
+      removed: missingFrom(after, before),
+      ignored,
+    }
+    if (isPreview) throw Object.assign(new Previewed(), { report })
+    return report
+  }
+  try {
+    const report = await database.transaction(read)
+    changes.emit('change', ownerOf(scope).layer)
+    if (!scope.accountId) changes.emit('change', DIRECTORY)
+    return report
+  } catch (error) {
+    if (error instanceof Previewed && error.report) return error.report
+    throw error
+  }
 }

@@ -23,6 +23,12 @@ function parsePattern(text: string): string {
   return key
 }
 
+/** Takes an address with or without a name, a domain, or a link. */
+function queryOf(text: string): string {
+  const bare = /<([^<>]+)>$/.exec(text)?.[1] ?? /^https?:\/\/([^/?#:]+)/i.exec(text)?.[1] ?? text
+  return bare.includes('@') ? foldAddress(bare) : foldDomain(bare)
+}
+
 /** The query is a folded address or a domain. A bare domain covers its subdomains. */
 function compile(entries: readonly ListEntry[]): (query: string) => string[] {
   const keys = entries.map((entry) => entry.key)
@@ -39,6 +45,7 @@ function compile(entries: readonly ListEntry[]): (query: string) => string[] {
 export const addressList: ListKind<string> = {
   example: 'ann@example.com, example.com or *@*.example.com',
   parse: (line) => ({ key: parsePattern(line), value: '' }),
+  queryOf,
   compile,
 }
 
@@ -48,6 +55,7 @@ export const trustedAddressList: ListKind<string> = {
     const text = line.replace(/=\s*trust$/i, '')
     return { key: parsePattern(text.trim()), value: text === line ? '' : TRUST_WITHOUT_PROOF }
   },
+  queryOf,
   compile,
 }
 
@@ -57,5 +65,6 @@ export const scoredAddressList: ListKind<string> = {
     const { text, points } = splitPoints(line)
     return { key: parsePattern(text), value: points }
   },
+  queryOf,
   compile,
 }

@@ -19,6 +19,8 @@ export interface ListKind<Query> {
   parse(line: string): ListEntry
   /** The key that a short form names, where a key alone is not a valid line. */
   keyOf?(text: string): string
+  /** The query for a typed address or text, for "does this match?". Without it, the text must name an entry. */
+  queryOf?(text: string): unknown
   /** Builds, once for each layer, a function from a query to the keys that match it. */
   compile(entries: readonly ListEntry[]): (query: Query) => readonly string[]
   /** Entries that the layers below can neither remove nor replace. */

@@ -5,6 +5,7 @@ import { compileWildcards } from './wildcard.ts'
 /** The query is an IP address. The narrowest range comes first. */
 export const rangeList: ListKind<string> = {
   example: '192.0.2.0/24=100',
+  queryOf: (text) => text,
   parse(line) {
     const { text, points } = splitPoints(line)
     return { key: parseRange(text.replace(/ +/, '/')), value: points }
@@ -15,6 +16,7 @@ export const rangeList: ListKind<string> = {
 /** The query is lower-case text, which a pattern must match whole. */
 export const patternList: ListKind<string> = {
   example: '*.dialup.example=100',
+  queryOf: (text) => text.toLowerCase(),
   parse(line) {
     const { text, points } = splitPoints(line)
     if (/\s/.test(text) || !/[^*]/.test(text))

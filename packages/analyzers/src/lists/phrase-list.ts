@@ -1,5 +1,5 @@
 import { foldText, plainText } from '../text/fold.ts'
-import { isWordCharacter, type Searchable, type TextView, wordsIn } from '../text/searchable.ts'
+import { isWordCharacter, type Searchable, searchable, type TextView, wordsIn } from '../text/searchable.ts'
 import { type ListEntry, type ListKind, splitPoints } from './list.ts'
 import { AffixIndex, fileUnder } from './wildcard.ts'
 
@@ -101,6 +101,7 @@ function compile(entries: readonly ListEntry[]): (query: Searchable) => readonly
 
 export const phraseList: ListKind<Searchable> = {
   example: 'limited offer*=50',
+  queryOf: searchable,
   parse(line) {
     const { text, points } = splitPoints(line)
     const key = plainText(text.normalize('NFC')).replace(/\*+/g, '*')

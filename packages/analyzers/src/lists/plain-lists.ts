@@ -11,6 +11,7 @@ function exactly(entries: readonly { key: string }[]): (query: readonly string[]
 /** The query is lower-case words. */
 export const wordList: ListKind<readonly string[]> = {
   example: 'postern',
+  queryOf: (text) => text.toLowerCase().split(/\s+/),
   parse(line) {
     if (!/^[\p{L}\p{M}\p{N}'-]+$/u.test(line)) throw new Error(`"${line}" is not one word`)
     return { key: line.toLowerCase(), value: '' }
@@ -21,6 +22,7 @@ export const wordList: ListKind<readonly string[]> = {
 /** The query is a host; an entry covers everything that ends in it, so `top` is a whole top-level domain. */
 export const endingList: ListKind<string> = {
   example: 'example or co.example',
+  queryOf: foldDomain,
   parse(line) {
     const key = foldDomain(line.replace(/^\*?\./, ''))
     if (!isDomain(key)) throw new Error(`"${line}" is not the end of a domain`)
@@ -47,6 +49,7 @@ export function numbersIn(text: string): string[] {
 /** The query is the digits of each number in a message. */
 export const phoneList: ListKind<readonly string[]> = {
   example: '+1 555 0100 123=300',
+  queryOf: numbersIn,
   parse(line) {
     const { text, points } = splitPoints(line)
     const key = text.replace(/\D/g, '')
@@ -97,6 +100,7 @@ export function postalForm(text: string): string {
 /** The query is a text's `postalForm`. */
 export const postalList: ListKind<string> = {
   example: '12 Example Street, Springfield=300',
+  queryOf: postalForm,
   parse(line) {
     const { text, points } = splitPoints(line)
     if (postalForm(text).length < 8) throw new Error(`"${text}" is too short for a postal address`)

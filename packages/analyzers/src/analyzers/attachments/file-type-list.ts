@@ -18,6 +18,7 @@ export function effectOf({ value }: ListEntry): { points: number | undefined; ac
 /** The query is a file's extensions, each with its dot, and its media types. */
 export const fileTypeList: ListKind<readonly string[]> = {
   example: '.exe=remove, .jpg=50 or application/pdf=20,rename',
+  queryOf: (text) => [text.toLowerCase(), `.${text.toLowerCase().split('.').at(-1)}`],
   parse(line) {
     const [left = '', right = '', ...extra] = line
       .toLowerCase()

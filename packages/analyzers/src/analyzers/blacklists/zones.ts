@@ -28,6 +28,7 @@ export const zoneSchema = z.strictObject({
   key: z
     .string()
     .regex(/^[\w-]{1,63}$/, 'use the key alone')
+    .meta({ secret: true })
     .optional(),
   earlierHops: z.boolean().optional(),
 })

@@ -5,8 +5,20 @@ export const passwordSchema = z
   .min(8, 'A password needs at least 8 characters')
   .max(1024, 'A password has at most 1,024 characters')
 
-export const loginSchema = z.object({ email: z.string().max(320), password: z.string().max(1024) })
+export const loginSchema = z.object({
+  email: z.string().max(320),
+  password: z.string().max(1024),
+  /** From the authenticator app, or a recovery code. */
+  code: z.string().max(100).optional(),
+  remember: z.boolean().optional(),
+})
 export type Login = z.infer<typeof loginSchema>
+
+/** The error of a login whose password is right, and which must be sent again with a code. */
+export const CODE_NEEDED = 'Enter the code from your authenticator app'
+
+export const LOGIN_METHODS = ['built-in', 'directory', 'radius', 'oidc'] as const
+export type LoginMethod = (typeof LOGIN_METHODS)[number]
 
 export const setupSchema = z.object({
   token: z.string().max(200),
@@ -27,12 +39,18 @@ export const sessionSchema = z.object({
     runTenant: z.boolean(),
     runInstallation: z.boolean(),
   }),
+  /** The master who is looking through this account's view. */
+  switchedFrom: z.string().nullable(),
+  /** The tenant requires two-step login, and nothing else is allowed until it is set up. */
+  needsTwoStep: z.boolean(),
 })
 export type Session = z.infer<typeof sessionSchema>
 
 export const installationSchema = z.object({
   needsSetup: z.boolean(),
   demo: z.boolean(),
+  /** What the login form offers. */
+  login: z.object({ remember: z.boolean(), reset: z.boolean(), singleSignOn: z.boolean() }),
   dnsLists: z.array(z.object({ name: z.string(), title: z.string(), terms: z.string() })),
 })
 export type Installation = z.infer<typeof installationSchema>

@@ -6,6 +6,8 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   import: async () => (await import('./files.ts')).importCommand,
   export: async () => (await import('./files.ts')).exportCommand,
   passwd: async () => (await import('./accounts.ts')).passwdCommand,
+  login: async () => (await import('./login.ts')).loginCommand,
+  token: async () => (await import('./tokens.ts')).tokenCommand,
   settings: async () => (await import('./settings.ts')).settingsCommand,
   list: async () => (await import('./lists.ts')).listsCommand,
   'what-if': async () => (await import('./what-if.ts')).whatIfCommand,

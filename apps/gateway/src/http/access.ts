@@ -1,4 +1,4 @@
-import { mayAccess, rightsOf } from '@postern/shared'
+import { type Access, mayAccess, rightsOf } from '@postern/shared'
 import type { FastifyRequest } from 'fastify'
 import type { Account } from '../database/generated/client.ts'
 import { Forbidden, NotLoggedIn } from '../errors.ts'
@@ -33,6 +33,14 @@ function isSameOrigin({ headers }: FastifyRequest, publicUrl: string | undefined
   )
 }
 
+function requireAccess(caller: Caller, access: Access, request: FastifyRequest): void {
+  const { type, isOperator } = caller.account
+  if (!mayAccess(rightsOf(type, isOperator), access))
+    throw new Forbidden(caller.isBearer ? 'This token may not do that' : 'Your account may not do that')
+  if (caller.isReadOnly && !isReading(request)) throw new Forbidden('This token may only read')
+  if (caller.needsTwoStep && access !== 'login') throw new Forbidden('Set up two-step login first')
+}
+
 /** Checks the login, the rights and the origin of every request to the API, before its body is read. */
 export function guardApi(api: Api, needs: ApiNeeds): void {
   api.addHook('onRoute', ({ config, url }) => {
@@ -43,8 +51,7 @@ export function guardApi(api: Api, needs: ApiNeeds): void {
     const { access = 'operator' } = request.routeOptions.config
     const caller = access === 'public' ? undefined : await identify(needs, request)
     if (caller) {
-      const { type, isOperator } = caller.account
-      if (!mayAccess(rightsOf(type, isOperator), access)) throw new Forbidden('Your account may not do that')
+      requireAccess(caller, access, request)
       callers.set(request, caller)
     }
     if (isReading(request) || caller?.isBearer) return

@@ -1,12 +1,12 @@
 import type { Api, ApiNeeds } from './api.ts'
 import { addDemoRoutes } from './demo-routes.ts'
 import { addMessageRoutes } from './jail/message-routes.ts'
-import { addSessionRoutes } from './login/session-routes.ts'
+import { addLoginRoutes } from './login/routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
 
 /** Everything under /api/v1. */
 export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
-  addSessionRoutes,
+  addLoginRoutes,
   addMessageRoutes,
   addLayerRoutes,
   addDemoRoutes,

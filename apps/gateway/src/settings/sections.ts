@@ -1,6 +1,7 @@
 import { defineSection, isDomain, pointsSchema, setting } from '@postern/analyzers'
 import { z } from 'zod'
 import { learningSection } from '../learning/section.ts'
+import { loginSection } from '../login/section.ts'
 import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
@@ -218,6 +219,7 @@ export const GATEWAY_SECTIONS = [
   marksSection,
   recipientsSection,
   jailSection,
+  loginSection,
   smtpSection,
   scanningSection,
   deliverySection,

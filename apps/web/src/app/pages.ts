@@ -2,6 +2,7 @@ import type { Access, Session } from '@postern/shared'
 import { mayAccess } from '@postern/shared'
 import type { TablerIcon } from '@tabler/icons-react'
 import type { RouteComponent } from '@tanstack/react-router'
+import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
 import { SETUP_PAGES } from '../setup/pages.ts'
@@ -19,7 +20,7 @@ export interface PageEntry {
 }
 
 /** In the menu's order. */
-export const PAGES: PageEntry[] = [...JAIL_PAGES, ...DEMO_PAGES, ...SETUP_PAGES]
+export const PAGES: PageEntry[] = [...JAIL_PAGES, ...DEMO_PAGES, ...ACCOUNT_PAGES, ...SETUP_PAGES]
 
 export function mayOpen(page: PageEntry, session: Session): boolean {
   return mayAccess(session.rights, page.access)

@@ -8,15 +8,19 @@ import {
   useMantineColorScheme,
 } from '@mantine/core'
 import { useDisclosure } from '@mantine/hooks'
-import { IconLogout, IconMoon, IconSun, IconUserCircle } from '@tabler/icons-react'
-import { Outlet } from '@tanstack/react-router'
-import { type ReactElement, Suspense } from 'react'
+import { IconKey, IconLogout, IconMoon, IconSun, IconUserCircle } from '@tabler/icons-react'
+import { Link, Outlet } from '@tanstack/react-router'
+import { lazy, type ReactElement, Suspense } from 'react'
 import { Brand } from '../components/brand.tsx'
 import { Failure, Loading } from '../components/states.tsx'
 import { LoginPage } from '../login/login-page.tsx'
 import { useLogOut, useSession } from '../login/session.ts'
 import { MainMenu } from './menu.tsx'
 import classes from './shell.module.css'
+
+const TwoStepRequired = lazy(async () => ({
+  default: (await import('../account/two-step-required.tsx')).TwoStepRequired,
+}))
 
 function AccountMenu({ email }: { email: string }): ReactElement {
   const logOut = useLogOut()
@@ -31,6 +35,9 @@ function AccountMenu({ email }: { email: string }): ReactElement {
       </Menu.Target>
       <Menu.Dropdown>
         <Menu.Label>{email}</Menu.Label>
+        <Menu.Item component={Link} to="/account" leftSection={<IconKey size={16} />}>
+          Password and tokens
+        </Menu.Item>
         <Menu.Item
           leftSection={isDark ? <IconSun size={16} /> : <IconMoon size={16} />}
           onClick={toggleColorScheme}
@@ -52,6 +59,12 @@ export function Shell(): ReactElement {
   if (session.data === null) return <LoginPage />
   if (!session.data)
     return session.error ? <Failure error={session.error} onRetry={session.refetch} /> : <Loading />
+  if (session.data.needsTwoStep)
+    return (
+      <Suspense fallback={<Loading />}>
+        <TwoStepRequired />
+      </Suspense>
+    )
   return (
     <AppShell
       header={{ height: 56 }}

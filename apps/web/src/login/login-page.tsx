@@ -1,18 +1,41 @@
-import { Alert, PasswordInput, TextInput } from '@mantine/core'
-import type { ReactElement } from 'react'
+import { Alert, Anchor, Checkbox, Group, PasswordInput, TextInput } from '@mantine/core'
+import { CODE_NEEDED, type Login } from '@postern/shared'
+import { type ReactElement, useState } from 'react'
 import { FormPage } from '../components/form-page.tsx'
+import { CodeInput } from './code-input.tsx'
 import { useInstallation, useLogIn } from './session.ts'
+
+function CodeStep({ login, onBack }: { login: Login; onBack(): void }): ReactElement {
+  const logIn = useLogIn()
+  return (
+    <FormPage
+      title="Two-step login"
+      intro={`${CODE_NEEDED}. If you have lost it, enter one of your recovery codes.`}
+      submitLabel="Log in"
+      status={logIn}
+      onSubmit={(field) => logIn.mutate({ ...login, code: field('code') })}
+    >
+      <CodeInput autoFocus />
+      <Anchor component="button" type="button" size="sm" ta="left" onClick={onBack}>
+        Use another account
+      </Anchor>
+    </FormPage>
+  )
+}
 
 export function LoginPage(): ReactElement {
   const logIn = useLogIn()
   const installation = useInstallation().data
+  const [remember, setRemember] = useState(false)
+  if (logIn.isError && logIn.error.message === CODE_NEEDED)
+    return <CodeStep login={logIn.variables} onBack={logIn.reset} />
   return (
     <FormPage
       title="Log in"
       intro="Missing a message? It may be waiting in your Mail Jail."
       submitLabel="Log in"
       status={logIn}
-      onSubmit={(field) => logIn.mutate({ email: field('email'), password: field('password') })}
+      onSubmit={(field) => logIn.mutate({ email: field('email'), password: field('password'), remember })}
     >
       {installation?.needsSetup && (
         <Alert>Postern is not set up yet. Open the one-time link that it printed when it started.</Alert>
@@ -37,6 +60,15 @@ export function LoginPage(): ReactElement {
         required
         withAsterisk={false}
       />
+      <Group justify="space-between" gap="xs">
+        {installation?.login.remember && (
+          <Checkbox
+            label="Remember me"
+            checked={remember}
+            onChange={(event) => setRemember(event.currentTarget.checked)}
+          />
+        )}
+      </Group>
     </FormPage>
   )
 }

@@ -24,6 +24,8 @@ export function switchSession(session: Session | null): void {
   queryClient.setQueryData(['session'], session)
 }
 
+export const refreshSession = (): Promise<void> => queryClient.invalidateQueries({ queryKey: ['session'] })
+
 export function useLogIn(): UseMutationResult<Session, Error, Login> {
   return useMutation({
     mutationFn: (login) => api<Session>('POST', '/session', login),

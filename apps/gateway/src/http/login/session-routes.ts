@@ -1,24 +1,13 @@
 import { DNS_LIST_PRESETS } from '@postern/analyzers'
-import {
-  installationSchema,
-  loginSchema,
-  rightsOf,
-  type Session,
-  sessionSchema,
-  setupSchema,
-} from '@postern/shared'
-import { checkPassword, closeSession } from '../../accounts/login.ts'
+import { installationSchema, loginSchema, sessionSchema, setupSchema } from '@postern/shared'
 import { completeSetup, needsSetup } from '../../accounts/setup.ts'
-import type { Account } from '../../database/generated/client.ts'
-import { NotLoggedIn } from '../../errors.ts'
-import { accountOf } from '../access.ts'
+import { Forbidden } from '../../errors.ts'
+import { checkLogin } from '../../login/log-in.ts'
+import { loginOffers } from '../../login/offers.ts'
+import { closeSession } from '../../login/sessions.ts'
+import { callerOf } from '../access.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
-import { logIn, SESSION_COOKIE } from './identify.ts'
-
-const sessionOf = (account: Account): Session => ({
-  email: account.address,
-  rights: rightsOf(account.type, account.isOperator),
-})
+import { describeCaller, forgetCookie, logIn } from './identify.ts'
 
 export function addSessionRoutes(api: Api, needs: ApiNeeds): void {
   const { database } = needs
@@ -28,6 +17,7 @@ export function addSessionRoutes(api: Api, needs: ApiNeeds): void {
     async () => ({
       needsSetup: await needsSetup(database.prisma),
       demo: Boolean(needs.demoInbox),
+      login: await loginOffers(needs),
       dnsLists: DNS_LIST_PRESETS,
     }),
   )
@@ -35,30 +25,24 @@ export function addSessionRoutes(api: Api, needs: ApiNeeds): void {
   api.post(
     '/setup',
     route('public', 'Create the first master', { body: setupSchema, answer: sessionSchema }),
-    async (request, reply) => {
-      const account = await completeSetup(database, request.body)
-      await logIn(needs, reply, account)
-      return sessionOf(account)
-    },
+    async ({ body }, reply) =>
+      logIn(needs, reply, { account: await completeSetup(database, body), method: 'built-in' }),
   )
 
   api.post(
     '/session',
     route('public', 'Log in', { body: loginSchema, answer: sessionSchema }),
-    async (request, reply) => {
-      const account = await checkPassword(database, request.body.email, request.body.password, request.ip)
-      if (!account) throw new NotLoggedIn('That address and password do not match')
-      await logIn(needs, reply, account)
-      return sessionOf(account)
-    },
+    async ({ body, ip }, reply) => logIn(needs, reply, await checkLogin(needs, body, ip), body.remember),
   )
 
   api.get('/session', route('login', 'Who is logged in', { answer: sessionSchema }), async (request) =>
-    sessionOf(accountOf(request)),
+    describeCaller(callerOf(request)),
   )
 
   api.delete('/session', route('login', 'Log out'), async (request, reply) => {
-    await closeSession(database.prisma, request.cookies[SESSION_COOKIE] ?? '')
-    return reply.clearCookie(SESSION_COOKIE, { path: '/' }).code(204).send()
+    const { account, switchedFrom, session } = callerOf(request)
+    if (!session) throw new Forbidden('A token is not logged out: revoke it')
+    await closeSession(database.prisma, switchedFrom ?? account, session.tokenHash)
+    return forgetCookie(reply)
   })
 }

@@ -1,0 +1,61 @@
+import { Command } from 'commander'
+import { methodOf } from '../login/methods.ts'
+import { describeLogin } from '../login/own-login.ts'
+import { signOutEverywhere } from '../login/sessions.ts'
+import { removeTwoStep } from '../login/two-step.ts'
+import { accountCommand, withAccount } from './one-account.ts'
+import { printJson, printTable } from './terminal.ts'
+
+interface Options {
+  tenant?: string
+  json?: boolean
+  revokeTokens?: boolean
+}
+
+const show = accountCommand('show', 'show how an account logs in, and where it is logged in')
+  .option('--json', 'print JSON')
+  .action((address: string, options: Options) =>
+    withAccount(address, options, async (services, account) => {
+      const method = await methodOf(services.database.prisma, account)
+      const login = await describeLogin(services, account)
+      if (options.json) return printJson({ method, ...login })
+      console.log(`Login: ${method}${method === 'built-in' && !login.hasPassword ? ', no password yet' : ''}`)
+      console.log(`Two-step login: ${login.twoStep.isOn ? 'on' : 'off'}`)
+      printTable(
+        login.sessions,
+        {
+          Since: (session) => session.createdAt,
+          From: (session) => session.client,
+          By: (session) => session.method,
+          Browser: (session) => session.browser,
+        },
+        'Not logged in anywhere.',
+      )
+    }),
+  )
+
+const signOut = accountCommand('sign-out', 'end every open login of an account')
+  .option('--revoke-tokens', 'revoke its API tokens too')
+  .action((address: string, options: Options) =>
+    withAccount(address, options, async ({ database }, account) => {
+      await signOutEverywhere(database.prisma, account, Boolean(options.revokeTokens))
+      console.log(`${account.address} is signed out everywhere.`)
+    }),
+  )
+
+const resetTwoStep = accountCommand(
+  'reset-two-step',
+  'turn off two-step login, as after a lost phone',
+).action((address: string, options: Options) =>
+  withAccount(address, options, async ({ database }, account) => {
+    await removeTwoStep(database.prisma, account)
+    await signOutEverywhere(database.prisma, account, false)
+    console.log(`Two-step login is off for ${account.address}.`)
+  }),
+)
+
+export const loginCommand = new Command('login')
+  .description('see and end an account’s logins')
+  .addCommand(show)
+  .addCommand(signOut)
+  .addCommand(resetTwoStep)

@@ -1,0 +1,12 @@
+import type { Api, ApiNeeds } from '../api.ts'
+import { addOwnLoginRoutes } from './own-routes.ts'
+import { addSessionRoutes } from './session-routes.ts'
+import { addTokenRoutes } from './token-routes.ts'
+import { addTwoStepRoutes } from './two-step-routes.ts'
+
+export function addLoginRoutes(api: Api, needs: ApiNeeds): void {
+  addSessionRoutes(api, needs)
+  addOwnLoginRoutes(api, needs)
+  addTokenRoutes(api, needs)
+  addTwoStepRoutes(api, needs)
+}

@@ -1,0 +1,57 @@
+import { domainOf } from '@postern/analyzers'
+import type { LoginMethod } from '@postern/shared'
+import { isBuiltInPassword } from '../accounts/login.ts'
+import type { Transaction } from '../database/database.ts'
+import type { Account } from '../database/generated/client.ts'
+import { messageOf, NotLoggedIn } from '../errors.ts'
+import type { Services } from '../services.ts'
+
+export type PasswordMethod = Exclude<LoginMethod, 'oidc'>
+
+/** False for a wrong password; throws when it cannot tell. The password is never empty. */
+type PasswordCheck = (services: Services, account: Account, password: string) => Promise<boolean>
+
+const CHECKS: Partial<Record<PasswordMethod, PasswordCheck>> = {
+  'built-in': (_services, account, password) => isBuiltInPassword(account, password),
+}
+
+/** By a domain's number in accounts.conf. */
+const DOMAIN_METHODS: Record<number, PasswordMethod> = { 1: 'built-in', 2: 'directory', 3: 'radius' }
+
+export async function methodOf(db: Transaction, account: Account): Promise<PasswordMethod> {
+  if (account.usesRadius) return 'radius'
+  const domain = await db.domain.findUnique({ where: { name: domainOf(account.address) } })
+  return DOMAIN_METHODS[domain?.login ?? 1] ?? 'built-in'
+}
+
+/** An operator always keeps a built-in password, since their rights need it. */
+export async function usesBuiltIn(db: Transaction, account: Account): Promise<boolean> {
+  return account.isOperator || (await methodOf(db, account)) === 'built-in'
+}
+
+/** The method that accepts this password, if one does. */
+export async function checkPassword(
+  services: Services,
+  account: Account,
+  password: string,
+): Promise<PasswordMethod | undefined> {
+  // Some servers take an empty password for an anonymous login, and report success.
+  if (password === '') return undefined
+  const method = await methodOf(services.database.prisma, account)
+  // Built-in first, so that an operator's own password is not sent to a server that a master chose.
+  if (method !== 'built-in' && account.isOperator && (await isBuiltInPassword(account, password)))
+    return 'built-in'
+  try {
+    const check = CHECKS[method]
+    if (!check) throw new Error('this method is not available')
+    return (await check(services, account, password)) ? method : undefined
+  } catch (error) {
+    services.log.warn(
+      { account: account.address, method, cause: messageOf(error) },
+      'a password could not be checked',
+    )
+    throw new NotLoggedIn(
+      'Your organisation’s login server could not check the password. Try again later, or tell whoever runs your mail.',
+    )
+  }
+}

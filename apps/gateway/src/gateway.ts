@@ -9,6 +9,7 @@ import type { Environment } from './environment.ts'
 import { InputError } from './errors.ts'
 import type { HostPort } from './host-port.ts'
 import { startWebServer } from './http/server.ts'
+import { startIndexer } from './jail/search/indexer.ts'
 import { recordRefusals } from './jail/tracking.ts'
 import { createScanPool } from './scanning/pool.ts'
 import { createCallOut } from './senders/call-outs.ts'
@@ -63,6 +64,7 @@ export async function startGateway(
     await flushQueue(database)
     stops.push((await startJobRunner(database, services.tasks, log)).stop)
     await scanner.ready()
+    stops.push(startIndexer({ ...services, scanner }))
 
     const intake = { database, layers, scanner, state, directory, log, hasDns: Boolean(dns) }
     const listener = await startListener({

@@ -1,17 +1,18 @@
 import type { Label } from '@postern/analyzers'
-import type { Finding, JailItem } from '@postern/shared'
+import { type Finding, JAIL_ACTIONS, type JailAction } from '@postern/shared'
 import { Argument, Command } from 'commander'
-import { deleteEntry, findEntry, listJail, reportOf } from '../jail/entries.ts'
+import { InputError } from '../errors.ts'
+import { actOn } from '../jail/actions.ts'
+import { deleteEntry, findEntry, reportOf } from '../jail/entries.ts'
 import { mark } from '../jail/marking.ts'
 import { release } from '../jail/release.ts'
+import { withReplayScanner } from '../jail/replay.ts'
 import { applyRetention } from '../jail/retention.ts'
 import { counted } from '../settings/transfer.ts'
-import { type LayerOptions, operatorOf, tenantCommand, withServices } from './context.ts'
+import { type LayerOptions, operatorOf, withServices } from './context.ts'
+import { exportCommand, jailSubcommand, listCommand } from './jail-search.ts'
 import { deliverNow } from './queue.ts'
 import { printJson, printRows, printTable } from './terminal.ts'
-
-const jailSubcommand = (name: string, description: string): Command =>
-  tenantCommand(name, description).option('--user <address>', 'only this user’s jail')
 
 export function printFindings(findings: readonly Finding[]): void {
   printTable(
@@ -24,35 +25,6 @@ export function printFindings(findings: readonly Finding[]): void {
     'No findings.',
   )
 }
-
-const list = jailSubcommand('list', 'show the jail, newest first')
-  .option('--json', 'print JSON')
-  .action((options: LayerOptions) =>
-    withServices(async (services) => {
-      const viewer = await operatorOf(services, options)
-      const items: JailItem[] = []
-      let cursor: string | undefined
-      do {
-        const page = await listJail(services.database.prisma, viewer, { scope: 'tenant', limit: 500, cursor })
-        items.push(...page.items)
-        cursor = page.next ?? undefined
-      } while (cursor)
-      const kindOf = (item: JailItem): string => (item.releasedAt ? 'released' : item.kind)
-      printRows(
-        options.json,
-        items,
-        {
-          ID: (item) => item.id,
-          Kind: kindOf,
-          Score: (item) => item.score,
-          To: (item) => item.to,
-          From: (item) => item.from,
-          Subject: (item) => item.subject,
-        },
-        'The jail is empty.',
-      )
-    }),
-  )
 
 const show = jailSubcommand('show', 'show a message’s report')
   .argument('<id>')
@@ -90,10 +62,29 @@ const markCommand = jailSubcommand('mark', 'teach the filter what a message is, 
     }),
   )
 
-const remove = jailSubcommand('delete', 'delete a message from the jail')
+const remove = jailSubcommand('delete', 'delete a message for good')
   .argument('<id>')
   .action((id: string, options: LayerOptions) =>
     withServices(async (services) => deleteEntry(services.database, await operatorOf(services, options), id)),
+  )
+
+const act = jailSubcommand('do', 'act on messages as the web client does')
+  .addArgument(new Argument('<action>').choices(JAIL_ACTIONS))
+  .argument('<id...>')
+  .option('--accept-danger', 'also release originals that are marked dangerous')
+  .option('--json', 'print JSON')
+  .action((action: JailAction, ids: string[], options: LayerOptions) =>
+    withServices(async (services) => {
+      const viewer = await operatorOf(services, options)
+      const request = { action, ids, acceptDanger: Boolean(options.acceptDanger) }
+      const results = await withReplayScanner(services, (scanner) =>
+        actOn({ ...services, scanner }, viewer, request),
+      )
+      await deliverNow(services)
+      printRows(options.json, results, { ID: (result) => result.id, Result: (result) => result.note }, '')
+      const failure = results.find((result) => !result.isDone)
+      if (failure) throw new InputError(`${failure.id}: ${failure.note}`)
+    }),
   )
 
 const expire = new Command('expire')
@@ -105,5 +96,5 @@ const expire = new Command('expire')
   )
 
 export const jailCommand = new Command('jail').description('look into the Mail Jail, and release from it')
-for (const command of [list, show, releaseCommand, markCommand, remove, expire])
+for (const command of [listCommand, show, releaseCommand, markCommand, act, exportCommand, remove, expire])
   jailCommand.addCommand(command)

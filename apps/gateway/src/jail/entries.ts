@@ -1,11 +1,4 @@
-import {
-  findingSchema,
-  type JailItem,
-  type JailMessage,
-  type JailPage,
-  type JailQuery,
-  jailItemSchema,
-} from '@postern/shared'
+import { findingSchema, type JailItem, type JailMessage, jailItemSchema } from '@postern/shared'
 import { validate as isUuid } from 'uuid'
 import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
@@ -13,12 +6,13 @@ import { NotFound } from '../errors.ts'
 import { actsAsMaster, reachOf, type Viewer } from './scope.ts'
 import { dropContentIfUnneeded } from './storage.ts'
 
-const WITH_MESSAGE = { message: true, account: { select: { address: true } } } as const
+export const WITH_MESSAGE = { message: true, account: { select: { address: true } } } as const
 export type Entry = Prisma.RecipientGetPayload<{ include: typeof WITH_MESSAGE }>
 
 export const IN_JAIL = { jailKind: { not: null } } as const
 
-function toItem({ message, account, ...entry }: Entry): JailItem {
+export function toItem(viewer: Viewer, entry: Entry): JailItem {
+  const { message, account } = entry
   return jailItemSchema.parse({
     ...entry,
     from: message.from || message.sender,
@@ -28,25 +22,13 @@ function toItem({ message, account, ...entry }: Entry): JailItem {
     subject: message.subject,
     kind: entry.jailKind,
     size: message.size,
+    sentAt: message.sentAt?.toISOString() ?? null,
     receivedAt: entry.receivedAt.toISOString(),
     releasedAt: entry.releasedAt?.toISOString() ?? null,
+    binnedAt: entry.binnedAt?.toISOString() ?? null,
+    canRelease: mayRelease(viewer, entry),
+    dangerous: entry.isDangerous,
   })
-}
-
-/** Newest first: ids grow with time. */
-export async function listJail(
-  db: Transaction,
-  viewer: Viewer,
-  { scope, kind, limit, cursor }: JailQuery,
-): Promise<JailPage> {
-  const entries = await db.recipient.findMany({
-    where: { AND: [reachOf(viewer, scope), IN_JAIL, { jailKind: kind, id: { lt: cursor } }] },
-    include: WITH_MESSAGE,
-    orderBy: { id: 'desc' },
-    take: limit + 1,
-  })
-  const items = entries.slice(0, limit).map(toItem)
-  return { items, next: entries.length > limit ? (items.at(-1)?.id ?? null) : null }
 }
 
 export async function findEntry(
@@ -71,14 +53,16 @@ export function mayRelease(viewer: Viewer, entry: Entry): boolean {
 export function reportOf(viewer: Viewer, entry: Entry): Omit<JailMessage, 'body'> {
   const { sender, client, helo } = entry.message
   return {
-    ...toItem(entry),
+    ...toItem(viewer, entry),
     reason: entry.reason,
     threshold: entry.threshold,
     findings: findingSchema.array().parse(entry.findings),
     envelope: { from: sender, to: entry.address, client, helo },
-    canRelease: mayRelease(viewer, entry),
-    dangerous: entry.isDangerous,
   }
+}
+
+export async function setBinned({ prisma }: Database, { id }: Entry, isBinned: boolean): Promise<void> {
+  await prisma.recipient.updateMany({ where: { id }, data: { binnedAt: isBinned ? new Date() : null } })
 }
 
 /** The tracking record stays, and so do the bytes while another recipient or a delivery needs them. */

@@ -3,14 +3,13 @@ import { Forbidden } from '../errors.ts'
 import { type CorrectionNeeds, correct } from '../learning/corrections.ts'
 import { type Entry, findEntry, mayRelease } from './entries.ts'
 import { actsAsMaster, type Viewer } from './scope.ts'
-import { decompress } from './storage.ts'
+import { loadBytes } from './storage.ts'
 
 export async function loadMessage(
   { database }: Pick<CorrectionNeeds, 'database'>,
   { messageId }: Entry,
 ): Promise<Message> {
-  const { compressed } = await database.prisma.content.findUniqueOrThrow({ where: { messageId } })
-  return new Message(await decompress(compressed))
+  return new Message((await loadBytes(database.prisma, messageId)).raw)
 }
 
 /** Whoever clicks, it counts as the recipient's own word, unless a master says that it holds for everyone. */

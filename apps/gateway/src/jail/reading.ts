@@ -1,44 +1,56 @@
-import type { JailMessage } from '@postern/shared'
-import type { Database } from '../database/database.ts'
-import type { Scanner } from '../scanning/pool.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
-import { jailSection, scanningSection } from '../settings/sections.ts'
-import { type Entry, findEntry, reportOf } from './entries.ts'
+import type { JailMessage, MessageSource } from '@postern/shared'
+import { Forbidden } from '../errors.ts'
+import { type Entry, findEntry, mayRelease, reportOf } from './entries.ts'
+import { admitReader, type ReaderNeeds, readingRights, requireReader } from './readers.ts'
+import { type RenderNeeds, render } from './rendering.ts'
 import type { Viewer } from './scope.ts'
-import { decompress } from './storage.ts'
+import { loadBytes } from './storage.ts'
 
-interface Needs {
-  database: Database
-  layers: LayerStore
-  scanner: Scanner
-}
+type Needs = ReaderNeeds & RenderNeeds
 
-/** A master reads someone else's mail only if the tenant allows it, and never without a trace. */
-async function admitReader({ database, layers }: Needs, viewer: Viewer, entry: Entry): Promise<boolean> {
-  if (viewer.kind === 'operator' || viewer.account.id === entry.accountId) return true
-  const { tenantId } = entry
-  if (!(await layers.read(jailSection, { tenantId })).mastersReadMail) return false
-  const target = `${entry.id} for ${entry.address}`
-  await database.prisma.auditEvent.create({
-    data: { tenantId, actor: viewer.account.address, action: 'read', target },
-  })
-  return true
-}
+const LONGEST_SOURCE = 500_000
 
 export async function readEntry(needs: Needs, viewer: Viewer, id: string): Promise<JailMessage> {
   const { prisma } = needs.database
   const entry = await findEntry(prisma, viewer, id)
   const report = reportOf(viewer, entry)
-  if (!(await admitReader(needs, viewer, entry))) return { ...report, body: null }
-  const { compressed } = await prisma.content.findUniqueOrThrow({ where: { messageId: entry.messageId } })
-  const { deadlineSeconds } = await needs.layers.read(scanningSection, {})
-  // Parsed in a scanning thread, like any other stranger's bytes.
-  const { body } = await needs.scanner.scan({
-    raw: await decompress(compressed),
-    addressees: [],
-    hostname: '',
-    deadlineSeconds,
-    wantsBody: true,
-  })
-  return { ...report, body: body ?? null }
+  if (!(await admitReader(await readingRights(needs, viewer), entry))) return { ...report, body: null }
+  const quotes = report.findings.flatMap(({ detail }) => detail.match(/(?<=“)[^”…]+/g) ?? [])
+  return {
+    ...report,
+    body: await render(needs, (await loadBytes(prisma, entry.messageId)).raw, 'body', quotes),
+  }
+}
+
+export async function readPreview(needs: Needs, viewer: Viewer, id: string): Promise<string> {
+  const entry = await findEntry(needs.database.prisma, viewer, id)
+  await requireReader(needs, viewer, entry)
+  return render(needs, (await loadBytes(needs.database.prisma, entry.messageId)).raw, 'preview')
+}
+
+/** The whole original is as good as a release, so it needs that right too. */
+export async function readOriginal(
+  needs: ReaderNeeds,
+  viewer: Viewer,
+  entry: Entry,
+  action = 'read',
+): Promise<Buffer> {
+  if (!mayRelease(viewer, entry)) throw new Forbidden('Only a master can take the original of this message')
+  await requireReader(needs, viewer, entry, action)
+  const { raw, trace } = await loadBytes(needs.database.prisma, entry.messageId)
+  return Buffer.concat([Buffer.from(trace), raw])
+}
+
+export async function readSource(
+  needs: Needs,
+  viewer: Viewer,
+  id: string,
+  form: 'raw' | 'decoded',
+): Promise<MessageSource> {
+  const original = await readOriginal(needs, viewer, await findEntry(needs.database.prisma, viewer, id))
+  const text =
+    form === 'raw'
+      ? original.toString('utf8', 0, 4 * LONGEST_SOURCE)
+      : await render(needs, original, 'decoded')
+  return { text: text.slice(0, LONGEST_SOURCE), isCut: text.length > LONGEST_SOURCE }
 }

@@ -32,7 +32,12 @@ export async function release(needs: ReleaseNeeds, viewer: Viewer, id: string): 
 
   const outcome = await database.transaction(async (tx) => {
     // Of two releases at once, only one finds the entry unreleased.
-    const data = { releasedAt: new Date(), markedAs: 'good', ...(deleteAfterRelease && { jailKind: null }) }
+    const data = {
+      releasedAt: new Date(),
+      markedAs: 'good',
+      binnedAt: null,
+      ...(deleteAfterRelease && { jailKind: null }),
+    }
     const { count } = await tx.recipient.updateMany({
       where: { id: entry.id, releasedAt: null, ...IN_JAIL },
       data,

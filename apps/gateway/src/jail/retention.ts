@@ -11,6 +11,7 @@ interface Needs {
 
 /** The only unedited copy of a message outlives even a short retention. */
 const LEAST_DAYS_FOR_ORIGINAL = 7
+const DAYS_IN_BIN = 7
 const UNDELIVERED = { state: { in: ['waiting', 'failed'] } }
 const NOTHING_UNDELIVERED = { deliveries: { none: UNDELIVERED } }
 
@@ -32,7 +33,8 @@ async function expireJails({ database: { prisma }, layers }: Needs): Promise<num
     const where = { tenantId, accountId, ...IN_JAIL, ...NOTHING_UNDELIVERED, OR: isOld }
     expired += (await prisma.recipient.updateMany({ where, data: { jailKind: null } })).count
   }
-  return expired
+  const binned = { ...IN_JAIL, ...NOTHING_UNDELIVERED, binnedAt: daysAgo(DAYS_IN_BIN) }
+  return expired + (await prisma.recipient.updateMany({ where: binned, data: { jailKind: null } })).count
 }
 
 async function expireTracking({ database: { prisma }, layers }: Needs): Promise<void> {

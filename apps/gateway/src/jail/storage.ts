@@ -4,8 +4,9 @@ import type { Pool } from 'pg'
 import type { Transaction } from '../database/database.ts'
 import type { Message, Recipient } from '../database/generated/client.ts'
 import { type DeliveryRow, ENQUEUE } from '../delivery/deliveries.ts'
+import { NotFound } from '../errors.ts'
 
-export type RecipientRow = Omit<Recipient, 'findings'> & { findings: object[] }
+export type RecipientRow = Omit<Recipient, 'findings' | 'binnedAt'> & { findings: object[] }
 
 export interface StoredMessage {
   message: Message
@@ -21,6 +22,15 @@ export interface StoredMessage {
 export const compress = (raw: Buffer): Promise<Buffer> => promisify(deflate)(raw, { level: 3 })
 export const decompress = (compressed: Uint8Array): Promise<Buffer> => promisify(inflate)(compressed)
 
+export async function loadBytes(db: Transaction, messageId: string): Promise<{ raw: Buffer; trace: string }> {
+  const content = await db.content.findUnique({
+    where: { messageId },
+    select: { compressed: true, trace: true },
+  })
+  if (!content) throw new NotFound('The message is no longer stored')
+  return { raw: await decompress(content.compressed), trace: content.trace }
+}
+
 /** PostgreSQL takes neither a NUL nor half a surrogate pair. */
 function toJson(value: unknown): string {
   const json = JSON.stringify(value)
@@ -35,6 +45,7 @@ const STORE = `
     content AS (
       INSERT INTO contents ("messageId", compressed, trace, facts)
       SELECT id, $2, $3, $4 FROM message WHERE $2::bytea IS NOT NULL),
+    search AS (INSERT INTO search_texts ("messageId") SELECT id FROM message WHERE $8),
     recipients AS (INSERT INTO recipients SELECT * FROM json_populate_recordset(null::recipients, $5)),
     deliveries AS (INSERT INTO deliveries SELECT * FROM json_populate_recordset(null::deliveries, $6))
   SELECT ${ENQUEUE} FROM (SELECT $7::uuid AS batch, now() AS due) AS job WHERE batch IS NOT NULL`
@@ -52,6 +63,7 @@ function valuesOf({ message, compressed, trace, facts, recipients, deliveries }:
     toJson(recipients),
     toJson(deliveries),
     deliveries[0]?.batch ?? null,
+    isJailed,
   ]
 }
 

@@ -23,6 +23,7 @@ export async function queueOwnMail(
     message: {
       id,
       receivedAt: new Date(),
+      sentAt: null,
       sender: '',
       senderProven: false,
       client: '',

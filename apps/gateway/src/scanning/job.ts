@@ -13,6 +13,7 @@ import type { Layer } from '../settings/layers.ts'
 import type { Example } from './automatic-learning.ts'
 import type { Outcome, Skip } from './outcome.ts'
 import type { Recording } from './recording.ts'
+import type { RenderingName } from './renderings/renderings.ts'
 
 export interface Addressee<L = Layer> {
   /** The stored layers, highest first; none for the shipped defaults. */
@@ -40,6 +41,8 @@ export interface ScanRequest<L = Layer> {
   recording?: Recording
   /** Also return the text and the attachments. */
   wantsBody?: boolean
+  /** Also return the message in this form. */
+  render?: { name: RenderingName; quotes: string[] }
 }
 
 /** What a tenant should remember of a message. */
@@ -59,6 +62,8 @@ export interface ScanResult {
   from: string
   fromName: string
   subject: string
+  sentAt: Date | null
+  rendered: unknown
   /** The Received lines in all, and those that this installation wrote. */
   hops: { all: number; own: number }
   body: { text: string; attachments: AttachmentSummary[] } | undefined

@@ -6,6 +6,7 @@ import { type Judged, lessonsFrom, lessonsOfSender } from './lessons.ts'
 import { outcomeFor, unanalysedOutcome } from './outcome.ts'
 import type { Profile } from './profile.ts'
 import { playBack } from './recording.ts'
+import { RENDERINGS } from './renderings/renderings.ts'
 import { analyzeFor, type Guard } from './scan.ts'
 
 export interface ScanTools {
@@ -23,6 +24,11 @@ function countHops(message: Message, hostname: string): ScanResult['hops'] {
     all: received.length,
     own: received.filter((field) => field.raw.includes(`by ${hostname} (Postern)`)).length,
   }
+}
+
+function dateOf(message: Message): Date | null {
+  const date = new Date(message.header('date') ?? '')
+  return date.getUTCFullYear() >= 1970 && date.getUTCFullYear() < 10_000 ? date : null
 }
 
 /** The one scan: the SMTP listener, `scan`, `evaluate` and replays all come here. */
@@ -67,6 +73,9 @@ export async function scanMessage(
       from: cleanLine(message.from.address, 320),
       fromName: cleanLine(message.from.name, 200),
       subject: cleanLine(message.subject),
+      sentAt: dateOf(message),
+      rendered:
+        request.render && (await RENDERINGS[request.render.name]({ message, raw, ...request.render })),
       hops: countHops(message, hostname),
       body: request.wantsBody ? { text: message.text, attachments: message.attachments } : undefined,
       authentication: await authentication,

@@ -137,6 +137,7 @@ function recordOf(
       fromName,
       subject,
       size: raw.length,
+      sentAt: result.sentAt,
     },
     compressed,
     trace: traceHeaders({

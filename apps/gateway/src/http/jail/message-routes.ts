@@ -1,17 +1,35 @@
-import { jailMessageSchema, jailPageSchema, jailQuerySchema, releaseSchema } from '@postern/shared'
+import {
+  actionResultSchema,
+  FILE_ACTIONS,
+  fileResultSchema,
+  jailActionSchema,
+  jailMessageSchema,
+  jailPageSchema,
+  jailQuerySchema,
+  releaseSchema,
+} from '@postern/shared'
 import { z } from 'zod'
-import { deleteEntry, listJail } from '../../jail/entries.ts'
+import { InputError } from '../../errors.ts'
+import { actOn } from '../../jail/actions.ts'
+import { actOnFile } from '../../jail/dropped-files.ts'
+import { deleteEntry } from '../../jail/entries.ts'
+import { listJail } from '../../jail/listing.ts'
 import { mark } from '../../jail/marking.ts'
 import { readEntry } from '../../jail/reading.ts'
 import { release } from '../../jail/release.ts'
-import { viewerOf } from '../access.ts'
+import { accountOf, viewerOf } from '../access.ts'
 import { type Api, type ApiNeeds, idParams as params, route } from '../api.ts'
+import { addSourceRoutes } from './source-routes.ts'
+
+const LARGEST_FILE = 50 * 1024 * 1024
 
 export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
+  addSourceRoutes(api, needs)
+
   api.get(
     '/messages',
-    route('jail', 'List a jail', { querystring: jailQuerySchema, answer: jailPageSchema }),
-    (request) => listJail(needs.database.prisma, viewerOf(request), request.query),
+    route('jail', 'List or search a jail', { querystring: jailQuerySchema, answer: jailPageSchema }),
+    (request) => listJail(needs, viewerOf(request), request.query),
   )
 
   api.get(
@@ -40,10 +58,34 @@ export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
 
   api.delete(
     '/messages/:id',
-    route('jail', 'Delete a message from the jail', { params }),
+    route('jail', 'Delete a message for good', { params }),
     async (request, reply) => {
       await deleteEntry(needs.database, viewerOf(request), request.params.id)
       return reply.code(204).send()
+    },
+  )
+
+  api.post(
+    '/messages/actions',
+    route('jail', 'Act on several messages', {
+      body: jailActionSchema,
+      answer: z.object({ results: z.array(actionResultSchema) }),
+    }),
+    async (request) => ({ results: await actOn(needs, viewerOf(request), request.body) }),
+  )
+
+  api.post(
+    '/messages/file',
+    {
+      ...route('jail', 'Score, learn or list the sender of an .eml or .msg file', {
+        querystring: z.object({ action: z.enum(FILE_ACTIONS).default('score') }),
+        answer: fileResultSchema,
+      }),
+      bodyLimit: LARGEST_FILE,
+    },
+    (request) => {
+      if (!Buffer.isBuffer(request.body)) throw new InputError('Send the file as application/octet-stream')
+      return actOnFile(needs, accountOf(request), request.query.action, request.body)
     },
   )
 }

@@ -1,12 +1,13 @@
 import { domainOf } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
 import type { Transaction } from '../database/database.ts'
-import { InputError } from '../errors.ts'
+import { Forbidden, InputError } from '../errors.ts'
 import { storeSetting } from '../settings/editing.ts'
 import type { Line } from '../settings/text-file.ts'
+import { requireMaster } from './account-editing.ts'
 import { applyAccountsFile, emptyRoster, type Roster } from './accounts-file.ts'
-
-import { createAccounts } from './new-accounts.ts'
+import type { Actor } from './host-guard.ts'
+import { createAccounts, ensureOperator, lockAccounts, requireRoom } from './new-accounts.ts'
 
 const UNKNOWN_KEY = 'recipients.unknown'
 
@@ -35,28 +36,36 @@ function changedIn<T>(after: Map<string, T>, before: Map<string, T>): [string, T
 }
 
 async function saveAccounts(tx: Transaction, tenantId: string, before: Roster, after: Roster): Promise<void> {
+  const active = ({ accounts }: Roster): number =>
+    [...accounts.values()].filter(({ type }) => type !== AccountType.inactive).length
+  const firstMaster = ({ accounts }: Roster): string | undefined =>
+    [...accounts].find(([, { type }]) => type === AccountType.master)?.[0]
+  await requireRoom(tx, tenantId, active(after) - active(before))
   const changed = changedIn(after.accounts, before.accounts)
+  for (const [address, account] of changed.filter(([candidate]) => before.accounts.has(candidate))) {
+    const isOperator = account.type === AccountType.master ? {} : { isOperator: false }
+    await tx.account.update({ where: { address }, data: { ...account, ...isOperator } })
+  }
   const added = changed.filter(([address]) => !before.accounts.has(address))
-  await tx.alias.deleteMany({
-    where: {
-      address: { in: added.map(([address]) => address).filter((address) => before.aliases.has(address)) },
-    },
-  })
   await createAccounts(
     tx,
     tenantId,
     added.map(([address, account]) => ({ address, ...account })),
   )
-  for (const [address, account] of changed.filter(([candidate]) => before.accounts.has(candidate))) {
-    const isOperator = account.type === AccountType.master ? {} : { isOperator: false }
-    await tx.account.update({
-      where: { address },
-      data: { ...account, ...isOperator, sessions: { deleteMany: {} } },
-    })
-  }
-  const firstMaster = [...after.accounts].find(([, account]) => account.type === AccountType.master)?.[0]
-  if (firstMaster && !(await tx.account.findFirst({ where: { isOperator: true } }))) {
-    await tx.account.update({ where: { address: firstMaster }, data: { isOperator: true } })
+  if (firstMaster(before)) await requireMaster(tx, tenantId)
+  const master = firstMaster(after)
+  if (master) await ensureOperator(tx, master)
+}
+
+/** What a file may not do in a master's hands. */
+async function holdToMaster(tx: Transaction, tenantId: string, before: Roster, after: Roster): Promise<void> {
+  const unproven = [...after.domains.keys()].find((name) => !before.domains.has(name))
+  if (unproven) throw new InputError(`${unproven} is not one of your domains: add and prove the domain first`)
+  for (const { address } of await tx.account.findMany({ where: { tenantId, isOperator: true } })) {
+    const stateIn = ({ accounts, aliases }: Roster): string =>
+      JSON.stringify([accounts.get(address), [...aliases].filter(([, owner]) => owner === address).sort()])
+    if (stateIn(before) !== stateIn(after))
+      throw new Forbidden(`${address} is an operator’s account, which only an operator can change`)
   }
 }
 
@@ -68,10 +77,10 @@ async function saveRoster(tx: Transaction, tenantId: string, before: Roster, aft
     if (before.domains.has(name)) await tx.domain.update({ where: { name }, data: domain })
     else await tx.domain.create({ data: { name, tenantId, ...domain } })
   }
+  await tx.domainClaim.deleteMany({ where: { name: { in: [...after.domains.keys()] } } })
+  const oldAliases = changedIn(before.aliases, after.aliases).map(([alias]) => alias)
+  await tx.$executeRaw`DELETE FROM aliases WHERE address IN (SELECT unnest(${oldAliases}::text[]))`
   await saveAccounts(tx, tenantId, before, after)
-  await tx.alias.deleteMany({
-    where: { address: { in: changedIn(before.aliases, after.aliases).map(([alias]) => alias) } },
-  })
   const owners = await tx.account.findMany({ where: { tenantId }, select: { id: true, address: true } })
   const idOf = new Map(owners.map((owner) => [owner.address, owner.id]))
   const aliases = changedIn(after.aliases, before.aliases).map(([address, owner]) => ({
@@ -86,14 +95,16 @@ async function saveRoster(tx: Transaction, tenantId: string, before: Roster, aft
 
 /**
  * Adds a file's lines to a tenant. With `replace` the file becomes the whole roster, but an account
- * that it leaves out is only made inactive: its jail stays.
+ * that it leaves out is only made inactive: its jail stays. Pass `by` for a file that came through the API.
  */
 export async function importAccounts(
   tx: Transaction,
   tenantId: string,
   lines: readonly Line[],
   replace: boolean,
+  by: Pick<Actor, 'isOperator'> = { isOperator: true },
 ): Promise<Roster> {
+  await lockAccounts(tx, tenantId)
   // Imports take turns, so that each checks against what the one before it stored.
   await tx.$executeRaw`LOCK TABLE domains IN SHARE ROW EXCLUSIVE MODE`
   const others = await tx.domain.findMany({ where: { tenantId: { not: tenantId } }, select: { name: true } })
@@ -110,6 +121,7 @@ export async function importAccounts(
     if (!after.domains.has(domainOf(address)))
       after.domains.set(domainOf(address), { primary: null, login: 1 })
   }
+  if (!by.isOperator) await holdToMaster(tx, tenantId, before, after)
   await saveRoster(tx, tenantId, before, after)
   return after
 }

@@ -26,6 +26,7 @@ export function keepAuditTrail(api: Api, { database }: Pick<ApiNeeds, 'database'
       tenantId: account.tenantId,
       actor: switchedFrom ? `${switchedFrom.address} as ${account.address}` : account.address,
       action: schema?.summary ?? request.method,
+      forOperators: config.access === 'operator',
       target: target ?? Object.values(request.params ?? {}).join(' '),
     })
   })

@@ -2,6 +2,7 @@ import type { Api, ApiNeeds } from './api.ts'
 import { addDemoRoutes } from './demo-routes.ts'
 import { addMessageRoutes } from './jail/message-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
+import { addOrganisationRoutes } from './organisation/routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
 
 /** Everything under /api/v1. */
@@ -9,5 +10,6 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addLoginRoutes,
   addMessageRoutes,
   addLayerRoutes,
+  addOrganisationRoutes,
   addDemoRoutes,
 ]

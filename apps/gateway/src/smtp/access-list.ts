@@ -10,7 +10,7 @@ export interface AccessRule {
 
 const ACTIONS = ['analyze', 'relay', 'reject']
 
-function parseRule(text: string): Omit<AccessRule, 'tenantId'> {
+export function parseRule(text: string): Omit<AccessRule, 'tenantId'> {
   const [word = '', ...rest] = withoutComment(text).split(/ +/)
   const action = word.toLowerCase().replace('analyse', 'analyze')
   if (!ACTIONS.includes(action)) throw new Error(`"${word}" is not ${ACTIONS.join(', ')}`)

@@ -5,6 +5,7 @@ import type { RouteComponent } from '@tanstack/react-router'
 import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
+import { ORGANISATION_PAGES } from '../organisation/pages.ts'
 import { SETUP_PAGES } from '../setup/pages.ts'
 
 export const MENU_GROUPS = ['Mail', 'My settings', 'Organisation', 'Installation'] as const
@@ -20,7 +21,13 @@ export interface PageEntry {
 }
 
 /** In the menu's order. */
-export const PAGES: PageEntry[] = [...JAIL_PAGES, ...DEMO_PAGES, ...ACCOUNT_PAGES, ...SETUP_PAGES]
+export const PAGES: PageEntry[] = [
+  ...JAIL_PAGES,
+  ...DEMO_PAGES,
+  ...ORGANISATION_PAGES,
+  ...ACCOUNT_PAGES,
+  ...SETUP_PAGES,
+]
 
 export function mayOpen(page: PageEntry, session: Session): boolean {
   return mayAccess(session.rights, page.access)

@@ -6,6 +6,7 @@ import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
 import { ORGANISATION_PAGES } from '../organisation/pages.ts'
+import { SETTINGS_PAGES } from '../settings/pages.ts'
 import { SETUP_PAGES } from '../setup/pages.ts'
 
 export const MENU_GROUPS = ['Mail', 'My settings', 'Organisation', 'Installation'] as const
@@ -24,6 +25,7 @@ export interface PageEntry {
 export const PAGES: PageEntry[] = [
   ...JAIL_PAGES,
   ...DEMO_PAGES,
+  ...SETTINGS_PAGES,
   ...ORGANISATION_PAGES,
   ...ACCOUNT_PAGES,
   ...SETUP_PAGES,

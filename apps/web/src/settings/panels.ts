@@ -1,0 +1,27 @@
+import type { SectionView } from '@postern/shared'
+import { type ComponentType, lazy } from 'react'
+import type { ShownLayer } from './layer.ts'
+
+export interface PanelProps {
+  layer: ShownLayer
+  section: SectionView
+}
+
+export interface ListProps {
+  list: SectionView['lists'][number]
+  isLocked: boolean
+}
+
+const learning = lazy(async () => ({ default: (await import('./learning-panel.tsx')).LearningPanel }))
+
+/** What a feature adds to a section's generated page, by the section's id. */
+export const EXTRA_PANELS: Record<string, ComponentType<PanelProps>[]> = {
+  bayes: [learning],
+  learner: [learning],
+  learning: [learning],
+}
+
+/** Lists that have an editor of their own, by name. */
+export const LIST_EDITORS: Record<string, ComponentType<ListProps>> = {
+  rules: lazy(async () => ({ default: (await import('./rules/rules-editor.tsx')).RulesEditor })),
+}

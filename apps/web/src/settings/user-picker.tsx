@@ -1,0 +1,30 @@
+import { Autocomplete } from '@mantine/core'
+import { useDebouncedValue } from '@mantine/hooks'
+import { IconUser } from '@tabler/icons-react'
+import { type ReactElement, useState } from 'react'
+import { usePages } from '../app/requests.ts'
+
+export function UserPicker({
+  label,
+  onPick,
+}: {
+  label: string
+  onPick(address: string): void
+}): ReactElement {
+  const [text, setText] = useState('')
+  const [search] = useDebouncedValue(text, 200)
+  const accounts = usePages<{ address: string }>('/accounts', { search, limit: 8 })
+  return (
+    <Autocomplete
+      aria-label={label}
+      placeholder={label}
+      leftSection={<IconUser size={16} />}
+      data={accounts.data?.map(({ address }) => address) ?? []}
+      value={text}
+      onChange={setText}
+      onOptionSubmit={onPick}
+      selectFirstOptionOnChange
+      flex="1 1 240px"
+    />
+  )
+}

@@ -14,6 +14,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   route: async () => (await import('./routes.ts')).routeCommand,
   jail: async () => (await import('./jail.ts')).jailCommand,
   track: async () => (await import('./tracking.ts')).trackCommand,
+  share: async () => (await import('./shares.ts')).sharesCommand,
   queue: async () => (await import('./queue.ts')).queueCommand,
   scan: async () => (await import('./scan.ts')).scanCommand,
   evaluate: async () => (await import('./evaluate.ts')).evaluateCommand,

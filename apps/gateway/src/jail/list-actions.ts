@@ -4,6 +4,7 @@ import { Forbidden, InputError, messageOf } from '../errors.ts'
 import type { Services } from '../services.ts'
 import { findList } from '../settings/catalogue.ts'
 import type { Scope } from '../settings/layers.ts'
+import { requireUnlocked } from '../settings/locks.ts'
 import type { Viewer } from './scope.ts'
 
 export type ListNeeds = Pick<Services, 'catalogue' | 'editor' | 'layers' | 'database'>
@@ -51,6 +52,7 @@ export async function addToList(
   if (viewer.kind === 'account' && !rightsOf(viewer.account.type).changeSettings)
     throw new Forbidden('Your account may not change lists')
   if (!scope.accountId) throw new InputError('This message belongs to no account, so it has no list to go in')
+  await requireUnlocked(needs, { id: scope.accountId, tenantId: scope.tenantId ?? '' }, list.name)
   const text = entryFor(message, address)
   // The sender wrote this text: as a pattern it could befriend everyone.
   if (!text || /\*|^[@.]|=\s*trust$/i.test(text))

@@ -9,8 +9,8 @@ export class ApiError extends Error {
   }
 }
 
-/** The server checks its answers against the shared schemas, so `Result` is one of their types. */
-export async function api<Result = void>(method: string, path: string, body?: object): Promise<Result> {
+/** Throws what the server says of a refusal. */
+export async function request(method: string, path: string, body?: object): Promise<Response> {
   const content =
     body instanceof Blob
       ? { headers: { 'content-type': 'application/octet-stream' }, body }
@@ -18,10 +18,14 @@ export async function api<Result = void>(method: string, path: string, body?: ob
   const response = await fetch(`/api/v1${path}`, { method, ...content }).catch(() => {
     throw new ApiError(0, 'Postern cannot be reached. Check your connection and try again.')
   })
-  const result = await response.json().catch(() => undefined)
-  if (!response.ok)
-    throw new ApiError(response.status, result?.error ?? `Postern answered ${response.status}.`)
-  return result
+  if (response.ok) return response
+  const problem = await response.json().catch(() => undefined)
+  throw new ApiError(response.status, problem?.error ?? `Postern answered ${response.status}.`)
+}
+
+/** The server checks its answers against the shared schemas, so `Result` is one of their types. */
+export async function api<Result = void>(method: string, path: string, body?: object): Promise<Result> {
+  return (await request(method, path, body)).json().catch(() => undefined)
 }
 
 const isRefusal = (error: unknown): error is ApiError =>

@@ -16,3 +16,7 @@ export function fileSize(bytes: number): string {
 export function signedPoints(points: number): string {
   return points.toLocaleString(undefined, { signDisplay: 'exceptZero' })
 }
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString()} ${count === 1 ? one : many}`
+}

@@ -1,26 +1,41 @@
-import { Divider, Group, Paper, Progress, Stack, Text, Title } from '@mantine/core'
-import type { Finding, JailMessage } from '@postern/shared'
+import { Anchor, Divider, Group, Paper, Progress, Stack, Text, Title } from '@mantine/core'
+import type { Finding, JailMessage, ScoreReport } from '@postern/shared'
+import { Link } from '@tanstack/react-router'
 import type { ReactElement } from 'react'
 import { signedPoints } from '../components/formats.ts'
+import { useSession } from '../login/session.ts'
 
 function FindingRow({ finding, threshold }: { finding: Finding; threshold: number }): ReactElement {
-  const share = Math.min(100, (100 * Math.abs(finding.points)) / Math.max(threshold, 1))
+  const { analyzer, code, points, detail } = finding
+  const hasSettings = useSession().data?.rights.changeSettings
   return (
     <div>
       <Group justify="space-between" align="start" wrap="nowrap" gap="sm">
-        <Text size="sm">{finding.detail}</Text>
-        {finding.points !== 0 && (
+        <Text size="sm">
+          {detail}{' '}
+          {hasSettings && (
+            <Anchor
+              size="xs"
+              underline="always"
+              aria-label={`Setting: ${analyzer}.${code}`}
+              renderRoot={(props) => <Link to={`/settings/${analyzer}`} hash={code} {...props} />}
+            >
+              Setting
+            </Anchor>
+          )}
+        </Text>
+        {points !== 0 && (
           <Text size="sm" fw={600} flex="none">
-            {signedPoints(finding.points)}
+            {signedPoints(points)}
           </Text>
         )}
       </Group>
-      {finding.points !== 0 && (
+      {points !== 0 && (
         <Progress
-          value={share}
+          value={Math.min(100, (100 * Math.abs(points)) / Math.max(threshold, 1))}
           size={4}
           mt={6}
-          color={finding.points > 0 ? 'orange' : 'teal'}
+          color={points > 0 ? 'orange' : 'teal'}
           aria-label="Share of the spam threshold"
         />
       )}
@@ -28,32 +43,44 @@ function FindingRow({ finding, threshold }: { finding: Finding; threshold: numbe
   )
 }
 
-export function Report({ message }: { message: JailMessage }): ReactElement {
-  const { findings, reason, score, threshold, envelope } = message
-  const isReasonAFinding = findings.some((finding) => finding.detail === reason)
+/** A full bar is the spam threshold. */
+export function Findings({
+  report: { score, threshold, reason, findings },
+}: {
+  report: ScoreReport
+}): ReactElement {
   return (
-    <Paper component="aside" withBorder p="lg" flex="1 1 280px" aria-label="Report">
+    <Stack gap="sm">
+      <Group gap={8} align="baseline">
+        <Text fz={28} fw={700} lh={1}>
+          {score.toLocaleString()}
+        </Text>
+        <Text size="sm" c="dimmed">
+          points; spam is above {threshold.toLocaleString()}
+        </Text>
+      </Group>
+      {!findings.some((finding) => finding.detail === reason) && <Text size="sm">{reason}</Text>}
+      {findings.length > 0 && <Divider />}
+      {findings.map((finding) => (
+        <FindingRow
+          key={`${finding.analyzer} ${finding.code} ${finding.detail}`}
+          finding={finding}
+          threshold={threshold}
+        />
+      ))}
+    </Stack>
+  )
+}
+
+export function Report({ message }: { message: JailMessage }): ReactElement {
+  const { envelope } = message
+  return (
+    <Paper component="aside" withBorder p="md" flex="1 1 260px" miw={0} aria-label="Report">
       <Stack gap="sm">
         <Title order={3} size="h5">
           {message.kind === 'spam' ? 'Why it was held' : 'Why it was delivered'}
         </Title>
-        <Group gap={8} align="baseline">
-          <Text fz={30} fw={700} lh={1}>
-            {score.toLocaleString()}
-          </Text>
-          <Text size="sm" c="dimmed">
-            points; spam is above {threshold.toLocaleString()}
-          </Text>
-        </Group>
-        {!isReasonAFinding && <Text size="sm">{reason}</Text>}
-        {findings.length > 0 && <Divider />}
-        {findings.map((finding) => (
-          <FindingRow
-            key={`${finding.analyzer} ${finding.code} ${finding.detail}`}
-            finding={finding}
-            threshold={threshold}
-          />
-        ))}
+        <Findings report={message} />
         <Divider />
         <Text size="xs" c="dimmed">
           Sent by {envelope.from || 'an empty sender'} from {envelope.client}, which called itself{' '}

@@ -8,6 +8,8 @@ import {
   jailQuerySchema,
   releaseSchema,
 } from '@postern/shared'
+import type { FastifyRequest } from 'fastify'
+import { validate as isUuid } from 'uuid'
 import { z } from 'zod'
 import { InputError } from '../../errors.ts'
 import { actOn } from '../../jail/actions.ts'
@@ -17,14 +19,31 @@ import { listJail } from '../../jail/listing.ts'
 import { mark } from '../../jail/marking.ts'
 import { readEntry } from '../../jail/reading.ts'
 import { release } from '../../jail/release.ts'
+import { reachOf } from '../../jail/scope.ts'
 import { accountOf, viewerOf } from '../access.ts'
 import { type Api, type ApiNeeds, idParams as params, route } from '../api.ts'
+import { auditAs } from '../audit-trail.ts'
+import { addShareRoutes } from './share-routes.ts'
 import { addSourceRoutes } from './source-routes.ts'
 
 const LARGEST_FILE = 50 * 1024 * 1024
 
 export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
   addSourceRoutes(api, needs)
+  addShareRoutes(api, needs)
+
+  /** What people do with their own mail is their own affair; with another's, it is audited. */
+  async function auditOthers(request: FastifyRequest, ids: string[], action = ''): Promise<void> {
+    const others = await needs.database.prisma.recipient.findMany({
+      where: { AND: [reachOf(viewerOf(request), 'tenant'), { id: { in: ids.filter(isUuid) } }] },
+      select: { id: true, address: true, accountId: true },
+    })
+    const named = others
+      .filter(({ accountId }) => accountId !== accountOf(request).id)
+      .map(({ id, address }) => `${id} for ${address}`)
+    if (named.length > 0)
+      auditAs(request, action ? `${action}, ${named.length} in all: ${named.join(', ')}` : named.join())
+  }
 
   api.get(
     '/messages',
@@ -41,7 +60,10 @@ export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
   api.post(
     '/messages/:id/release',
     route('jail', 'Deliver a message, once', { params, answer: releaseSchema }),
-    (request) => release(needs, viewerOf(request), request.params.id),
+    async (request) => {
+      await auditOthers(request, [request.params.id])
+      return release(needs, viewerOf(request), request.params.id)
+    },
   )
 
   api.post(
@@ -51,6 +73,7 @@ export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
       body: z.object({ as: z.enum(['good', 'spam']) }),
     }),
     async (request, reply) => {
+      await auditOthers(request, [request.params.id])
       await mark(needs, viewerOf(request), request.params.id, request.body.as)
       return reply.code(204).send()
     },
@@ -60,6 +83,7 @@ export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
     '/messages/:id',
     route('jail', 'Delete a message for good', { params }),
     async (request, reply) => {
+      await auditOthers(request, [request.params.id])
       await deleteEntry(needs.database, viewerOf(request), request.params.id)
       return reply.code(204).send()
     },
@@ -71,7 +95,10 @@ export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
       body: jailActionSchema,
       answer: z.object({ results: z.array(actionResultSchema) }),
     }),
-    async (request) => ({ results: await actOn(needs, viewerOf(request), request.body) }),
+    async (request) => {
+      await auditOthers(request, request.body.ids, request.body.action)
+      return { results: await actOn(needs, viewerOf(request), request.body) }
+    },
   )
 
   api.post(

@@ -46,7 +46,17 @@ test('a plugin gets a page, on which each kind of value is changed, refused and 
   await expectAccessible(page)
   await save(page)
   const { settings, findings } = await ann.ok('GET', '/layers/me/sections/shapes')
-  expect([...settings, ...findings].map(({ value }) => value)).toEqual([true, 0.05, 'keen', '2030-01-31', 'One\nTwo', '(hidden)', ['a, b'], [{ name: 'mx.example' }], -20])
+  expect([...settings, ...findings].map(({ value }) => value)).toEqual([
+    true,
+    0.05,
+    'keen',
+    '2030-01-31',
+    'One\nTwo',
+    '(hidden)',
+    ['a, b'],
+    [{ name: 'mx.example' }],
+    -20,
+  ])
 
   await page.goto('about:blank')
   await page.goto(`${postern.url}/settings/shapes#has-token`)
@@ -78,7 +88,10 @@ test('a user pastes, imports, searches, tests and exports a list, on a phone', a
   await expectAccessible(page)
   await press(page, 'Remove kim@one.example')
   await expect(page.getByText('No entry fits')).toBeVisible()
-  const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'Export' }).click()])
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: 'Export' }).click(),
+  ])
   expect((await readFile(await download.path(), 'utf8')).trim().split('\n')).toHaveLength(10_001)
 })
 
@@ -114,12 +127,18 @@ test('a user builds a rule, tries it, replays it and drags the threshold', async
 test('a master trains the filter, and sets everyone’s layer and one user’s', async ({ page }) => {
   await openAs(page, postern, 'master@example.org', '/organisation/settings/bayes')
   await field(page, 'Files of spam').setInputFiles(upload('spam.eml', 'Subject: Ladders\n\nCheap ladders'))
-  await expect(page.getByRole('progressbar', { name: 'Enough spam mail' })).toHaveAttribute('aria-valuenow', '1')
+  await expect(page.getByRole('progressbar', { name: 'Enough spam mail' })).toHaveAttribute(
+    'aria-valuenow',
+    '1',
+  )
   await field(page, 'Most points').fill('90')
   await save(page)
   await press(page, 'Reset learning')
   await press(page, 'Reset')
-  await expect(page.getByRole('progressbar', { name: 'Enough spam mail' })).toHaveAttribute('aria-valuenow', '0')
+  await expect(page.getByRole('progressbar', { name: 'Enough spam mail' })).toHaveAttribute(
+    'aria-valuenow',
+    '0',
+  )
 
   await page.getByRole('link', { name: 'All shared settings' }).click()
   await page.getByPlaceholder('Open one user’s settings').fill('bob')

@@ -14,7 +14,9 @@ beforeAll(async () => {
     accounts: `${ACCOUNTS}second=1\n`,
     env: { POSTERN_PLUGINS: PLUGIN, POSTERN_DNS: `127.0.0.1:${dns.port}` },
   })
-  ;[master, second, ann, bob] = await Promise.all(['master', 'second', 'ann', 'bob'].map((name) => logIn(postern, `${name}@example.org`)))
+  ;[master, second, ann, bob] = await Promise.all(
+    ['master', 'second', 'ann', 'bob'].map((name) => logIn(postern, `${name}@example.org`)),
+  )
 })
 afterAll(async () => {
   await postern.destroy()
@@ -40,8 +42,14 @@ describe('settings', () => {
     expect(await shown(ann, ME, 'score.stop')).toMatchObject({ value: 4000, layer: 'user', inherited: 3000 })
     await ann.ok('PATCH', ME, { reset: ['score.stop'] })
     expect(await shown(ann, ME, 'score.stop')).toMatchObject({ value: 3000, layer: 'tenant' })
-    const audited = await postern.sql(`SELECT target FROM audit_events WHERE target LIKE '%score.stop%' ORDER BY id`)
-    expect(audited.map(({ target }) => target)).toEqual(['score.stop', 'score.stop', 'ann@example.org: score.stop'])
+    const audited = await postern.sql(
+      `SELECT target FROM audit_events WHERE target LIKE '%score.stop%' ORDER BY id`,
+    )
+    expect(audited.map(({ target }) => target)).toEqual([
+      'score.stop',
+      'score.stop',
+      'ann@example.org: score.stop',
+    ])
   })
 
   test.each([
@@ -49,9 +57,17 @@ describe('settings', () => {
     [{ set: { 'shapes.letter': 'a\0b' } }, /not text/],
     [{ set: { 'traps.days': 1 } }, /whole tenant/],
     [{ lists: { friends: { add: ['kim@example.net', 'no address'] } } }, /Friends, line 2/],
-    [{ lists: { rules: { add: ['x={"when":{"field":"size","above":1},"action":"drop","permanent":true}'] } } }, /only a master/],
+    [
+      {
+        lists: { rules: { add: ['x={"when":{"field":"size","above":1},"action":"drop","permanent":true}'] } },
+      },
+      /only a master/,
+    ],
   ])('a draft with a fault saves nothing: %j', async (draft, cause) => {
-    const { status, body } = await ann('PATCH', ME, { ...draft, set: { 'score.retentionDays': 5, ...draft.set } })
+    const { status, body } = await ann('PATCH', ME, {
+      ...draft,
+      set: { 'score.retentionDays': 5, ...draft.set },
+    })
     expect([status, body.error]).toEqual([400, expect.stringMatching(cause)])
     expect((await shown(ann, ME, 'score.retentionDays')).layer).toBe('shipped')
   })
@@ -73,10 +89,14 @@ describe('settings', () => {
   })
 
   test('a secret within a row stays with that row', async () => {
-    await master.ok('PATCH', TENANT, { set: { 'blacklists.zones': [{ zone: 'bl.example', key: 'sesame', points: 300 }] } })
+    await master.ok('PATCH', TENANT, {
+      set: { 'blacklists.zones': [{ zone: 'bl.example', key: 'sesame', points: 300 }] },
+    })
     const [zone] = (await shown(bob, ME, 'blacklists.zones')).value
     expect(zone.key).toBe('(hidden)')
-    const moved = await bob('PATCH', ME, { set: { 'blacklists.zones': [{ ...zone, zone: 'other.example' }] } })
+    const moved = await bob('PATCH', ME, {
+      set: { 'blacklists.zones': [{ ...zone, zone: 'other.example' }] },
+    })
     expect(moved.body.error).toMatch(/enter the secret again/)
     await bob.ok('PATCH', ME, { set: { 'blacklists.zones': [{ ...zone, points: 400 }] } })
   })
@@ -89,7 +109,9 @@ describe('lists', () => {
     await ann.ok('POST', `${path}/file`, Buffer.from([...lines, '*.Offers.example'].join('\r\n')))
     const first = await ann.ok('GET', `${path}?search=S999&limit=6`)
     const rest = await ann.ok('GET', `${path}?search=S999&cursor=${encodeURIComponent(first.next)}`)
-    expect([first.total, new Set([...first.items, ...rest.items].map(({ key }) => key)).size]).toEqual([11, 11])
+    expect([first.total, new Set([...first.items, ...rest.items].map(({ key }) => key)).size]).toEqual([
+      11, 11,
+    ])
     const { matches } = await ann.ok('GET', `${path}/match?text=Kim <kim@a.OFFERS.example>`)
     expect(matches).toEqual([{ key: '*.offers.example', value: '', layer: 'user' }])
     expect((await ann.ok('GET', `${path}/file`)).trim().split('\n')).toHaveLength(10_001)
@@ -103,11 +125,14 @@ describe('lists', () => {
     const { items } = await ann.ok('GET', `${ME}/lists/goodwords?show=removed`)
     expect(items).toMatchObject([{ key: 'quince jam', layer: 'tenant', isRemoved: true }])
     await ann.ok('PATCH', ME, { lists: { goodwords: { restore: ['quince jam'] } } })
-    expect(await postern.json('list', 'match', 'goodwords', 'Fine Quince Jam!', '--user', 'ann@example.org')).toHaveLength(1)
+    expect(
+      await postern.json('list', 'match', 'goodwords', 'Fine Quince Jam!', '--user', 'ann@example.org'),
+    ).toHaveLength(1)
   })
 
   test('a secret list is never displayed', async () => {
-    for (const path of ['', '/file']) expect((await ann('GET', `${ME}/lists/profanity${path}`)).status).toBe(400)
+    for (const path of ['', '/file'])
+      expect((await ann('GET', `${ME}/lists/profanity${path}`)).status).toBe(400)
   })
 
   test.each([
@@ -121,8 +146,13 @@ describe('lists', () => {
 })
 
 test('a model is trained from an upload and from the jail, and reset', async () => {
-  const mbox = ['one', 'two'].map((word) => `From kim@example.net Mon Jan  4 10:00:00 2027\nSubject: ${word}\n\nLunch at ${word}\n\n`)
-  expect(await ann.ok('POST', `${ME}/model/file?as=good`, Buffer.from(mbox.join('')))).toEqual({ learned: 2, total: 2 })
+  const mbox = ['one', 'two'].map(
+    (word) => `From kim@example.net Mon Jan  4 10:00:00 2027\nSubject: ${word}\n\nLunch at ${word}\n\n`,
+  )
+  expect(await ann.ok('POST', `${ME}/model/file?as=good`, Buffer.from(mbox.join('')))).toEqual({
+    learned: 2,
+    total: 2,
+  })
   expect((await ann('POST', `${ME}/model/file?as=good`, Buffer.from('%PDF-1.7'))).status).toBe(400)
   await postern.send({ from: 's1@bulk.example', subject: 'Cheap ladders' })
   await ann.ok('POST', `${ME}/model/jail`)
@@ -133,7 +163,8 @@ test('a model is trained from an upload and from the jail, and reset', async () 
 
 describe('what-if', () => {
   const to = 'bob@example.org'
-  const changed = ({ messages }) => messages.filter(({ before, after }) => before.verdict !== after.verdict).map(({ subject }) => subject)
+  const changed = ({ messages }) =>
+    messages.filter(({ before, after }) => before.verdict !== after.verdict).map(({ subject }) => subject)
   const BY_WORD = { lists: { badwords: { add: ['marmalade=900'] } } }
 
   beforeAll(async () => {
@@ -144,12 +175,17 @@ describe('what-if', () => {
   })
 
   test('it replays with the stored DNS answers, asks nobody and changes nothing', async () => {
-    const stateOf = () => postern.sql('SELECT (SELECT json_agg(settings) FROM settings), (SELECT json_agg(score ORDER BY id) FROM recipients) AS scores')
+    const stateOf = () =>
+      postern.sql(
+        'SELECT (SELECT json_agg(settings) FROM settings), (SELECT json_agg(score ORDER BY id) FROM recipients) AS scores',
+      )
     const [before, asked] = [await stateOf(), dns.queries.length]
     const result = await bob.ok('POST', `${ME}/what-if`, { set: { 'blacklists.enabled': false } })
     expect(result).toMatchObject({ received: 3, stored: 2, replayed: 2, storesGood: true })
     expect(changed(result)).toEqual(['Listed'])
-    const stored = await postern.sql('SELECT score FROM recipients WHERE id = ANY($1) ORDER BY id DESC', [result.messages.map(({ id }) => id)])
+    const stored = await postern.sql('SELECT score FROM recipients WHERE id = ANY($1) ORDER BY id DESC', [
+      result.messages.map(({ id }) => id),
+    ])
     expect(result.messages.map(({ before }) => before.score)).toEqual(stored.map(({ score }) => score))
     expect([await stateOf(), dns.queries.length]).toEqual([before, asked])
   })
@@ -160,9 +196,14 @@ describe('what-if', () => {
   })
 
   test('a master tests the text of users’ mail only with the right to read it', async () => {
-    const bySender = await master.ok('POST', `${TENANT}/what-if`, { lists: { friends: { add: ['example.net'] } } })
+    const bySender = await master.ok('POST', `${TENANT}/what-if`, {
+      lists: { friends: { add: ['example.net'] } },
+    })
     expect(changed(bySender)).toContain('Listed')
-    expect(await master.ok('POST', `${TENANT}/what-if`, BY_WORD)).toMatchObject({ isNarrowed: true, replayed: 0 })
+    expect(await master.ok('POST', `${TENANT}/what-if`, BY_WORD)).toMatchObject({
+      isNarrowed: true,
+      replayed: 0,
+    })
     expect((await master('POST', `/layers/users/${to}/what-if`, BY_WORD)).status).toBe(403)
     await master.ok('PATCH', TENANT, { set: { 'jail.mastersReadMail': true } })
     expect(changed(await master.ok('POST', `${TENANT}/what-if`, BY_WORD))).toEqual(['Breakfast'])

@@ -17,6 +17,7 @@ import type { Environment } from './environment.ts'
 import { applyRetention } from './jail/retention.ts'
 import { createModelPort } from './learning/model-store.ts'
 import { expireAllWords, teachPending } from './learning/pending.ts'
+import { sendWelcomes } from './login/welcome.ts'
 import { reportFailures } from './responses/failure-reports.ts'
 import { loadCatalogue } from './scanning/plugins.ts'
 import { createSenderState, type SenderState } from './senders/state.ts'
@@ -51,6 +52,7 @@ export async function openServices(environment: Environment, logLevel: string): 
   const database = await openDatabase(environment)
   const changes = createChanges()
   const secrets = createSecrets(environment)
+  const site = createSite(environment)
   const layers = createLayerStore({ database, changes, catalogue, secrets, log })
   const directory = createDirectory(database, changes)
   const dns = createResolver(environment.dnsServers)
@@ -73,6 +75,7 @@ export async function openServices(environment: Environment, logLevel: string): 
       )
     },
     learn: (payload) => teachPending(database, z.object({ tenantId: z.string() }).parse(payload).tenantId),
+    welcome: (payload) => sendWelcomes({ database, layers, site }, payload),
     prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')
@@ -97,7 +100,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     directory,
     secrets,
     hosts,
-    site: createSite(environment),
+    site,
     state,
     models: createModelPort(database, changes),
     dns,

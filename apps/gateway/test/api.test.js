@@ -54,8 +54,13 @@ test('every route but the public ones needs a login', async () => {
     'get /api/v1/installation',
     'get /api/v1/openapi.json',
     'get /healthz',
+    'post /api/v1/password',
+    'post /api/v1/password/forgotten',
+    'post /api/v1/password/link',
     'post /api/v1/session',
     'post /api/v1/setup',
+    'post /api/v1/sso/finish',
+    'post /api/v1/sso/start',
   ])
 })
 

@@ -3,6 +3,7 @@ import { ACCOUNT_TYPES, AccountType } from '@postern/shared'
 import type { Transaction } from '../database/database.ts'
 import type { Account, Prisma } from '../database/generated/client.ts'
 import { InputError } from '../errors.ts'
+import { welcomeNewAccounts } from '../login/welcome-queue.ts'
 
 export type NewAccount = Omit<Prisma.AccountCreateManyInput, 'tenantId' | 'isOperator'>
 
@@ -64,9 +65,11 @@ export async function createAccounts(
     accounts.map(({ address }) => address),
   )
   await requireRoom(tx, tenantId, accounts.filter(({ type }) => type !== AccountType.inactive).length)
-  return tx.account.createManyAndReturn({
+  const created = await tx.account.createManyAndReturn({
     data: accounts.map((account) => ({ ...account, tenantId, address: foldAddress(account.address) })),
   })
+  await welcomeNewAccounts(tx, tenantId, created)
+  return created
 }
 
 /** The first master of an installation is also its first operator. */

@@ -1,8 +1,9 @@
 import { Command } from 'commander'
+import { createLink, mailLink } from '../login/links.ts'
 import { methodOf } from '../login/methods.ts'
 import { describeLogin } from '../login/own-login.ts'
 import { signOutEverywhere } from '../login/sessions.ts'
-import { removeTwoStep } from '../login/two-step.ts'
+import { resetTwoStep } from '../login/two-step.ts'
 import { accountCommand, withAccount } from './one-account.ts'
 import { printJson, printTable } from './terminal.ts'
 
@@ -10,6 +11,7 @@ interface Options {
   tenant?: string
   json?: boolean
   revokeTokens?: boolean
+  mail?: boolean
 }
 
 const show = accountCommand('show', 'show how an account logs in, and where it is logged in')
@@ -43,19 +45,28 @@ const signOut = accountCommand('sign-out', 'end every open login of an account')
     }),
   )
 
-const resetTwoStep = accountCommand(
-  'reset-two-step',
-  'turn off two-step login, as after a lost phone',
-).action((address: string, options: Options) =>
-  withAccount(address, options, async ({ database }, account) => {
-    await removeTwoStep(database.prisma, account)
-    await signOutEverywhere(database.prisma, account, false)
-    console.log(`Two-step login is off for ${account.address}.`)
-  }),
+const link = accountCommand('link', 'print a one-time link for choosing a password')
+  .option('--mail', 'mail it to the account instead')
+  .action((address: string, options: Options) =>
+    withAccount(address, options, async (services, account) => {
+      if (!options.mail)
+        return console.log((await createLink(services, services.database.prisma, account)).url)
+      await mailLink(services, account)
+      console.log(`A link for ${account.address} is queued.`)
+    }),
+  )
+
+const twoStep = accountCommand('reset-two-step', 'turn off two-step login, as after a lost phone').action(
+  (address: string, options: Options) =>
+    withAccount(address, options, async ({ database }, account) => {
+      await resetTwoStep(database.prisma, account)
+      console.log(`Two-step login is off for ${account.address}.`)
+    }),
 )
 
 export const loginCommand = new Command('login')
-  .description('see and end an account’s logins')
+  .description('see, reset and end an account’s logins')
   .addCommand(show)
   .addCommand(signOut)
-  .addCommand(resetTwoStep)
+  .addCommand(link)
+  .addCommand(twoStep)

@@ -5,6 +5,7 @@ import type { Transaction } from '../database/database.ts'
 import type { Account } from '../database/generated/client.ts'
 import { messageOf, NotLoggedIn } from '../errors.ts'
 import type { Services } from '../services.ts'
+import { askRadius } from './radius/ask.ts'
 
 export type PasswordMethod = Exclude<LoginMethod, 'oidc'>
 
@@ -13,7 +14,10 @@ type PasswordCheck = (services: Services, account: Account, password: string) =>
 
 const CHECKS: Partial<Record<PasswordMethod, PasswordCheck>> = {
   'built-in': (_services, account, password) => isBuiltInPassword(account, password),
+  radius: async (services, account, password) => (await askRadius(services, account, password)).isAccepted,
 }
+
+export const BUILT_IN_DOMAIN = 1
 
 /** By a domain's number in accounts.conf. */
 const DOMAIN_METHODS: Record<number, PasswordMethod> = { 1: 'built-in', 2: 'directory', 3: 'radius' }
@@ -21,7 +25,7 @@ const DOMAIN_METHODS: Record<number, PasswordMethod> = { 1: 'built-in', 2: 'dire
 export async function methodOf(db: Transaction, account: Account): Promise<PasswordMethod> {
   if (account.usesRadius) return 'radius'
   const domain = await db.domain.findUnique({ where: { name: domainOf(account.address) } })
-  return DOMAIN_METHODS[domain?.login ?? 1] ?? 'built-in'
+  return DOMAIN_METHODS[domain?.login ?? BUILT_IN_DOMAIN] ?? 'built-in'
 }
 
 /** An operator always keeps a built-in password, since their rights need it. */

@@ -7,6 +7,7 @@ import type { Account } from '../database/generated/client.ts'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
 import { loginSection } from './section.ts'
+import { signOutEverywhere } from './sessions.ts'
 
 type Needs = Pick<Services, 'database' | 'secrets'>
 
@@ -89,6 +90,12 @@ export async function spendCode(
   if (step === undefined) return false
   const where = { accountId: id, lastStep: { lt: step } }
   return (await prisma.twoStep.updateMany({ where, data: { lastStep: step } })).count > 0
+}
+
+/** For a lost phone, which may also hold an open login. */
+export async function resetTwoStep(db: Transaction, account: Account): Promise<void> {
+  await removeTwoStep(db, account)
+  await signOutEverywhere(db, account, false)
 }
 
 export async function removeTwoStep(db: Transaction, { id }: Account): Promise<void> {

@@ -2,6 +2,7 @@ import { basename } from 'node:path'
 import { formatAccountsFile } from '../accounts/accounts-file.ts'
 import { importAccounts, loadRoster } from '../accounts/roster-store.ts'
 import { formatRoute, importRoutes, loadRoutes } from '../delivery/route-store.ts'
+import { radiusKind } from '../login/radius/file.ts'
 import { formatAccessRule, importAccessRules, loadAccessRules } from '../smtp/access-list.ts'
 import { counted, type FileKind, listKind, type TransferNeeds, tenantKind } from './transfer.ts'
 
@@ -31,7 +32,7 @@ const access = tenantKind(
 /** All that `import` reads and `export` prints, by name. */
 export function fileKinds(needs: TransferNeeds): Map<string, FileKind> {
   const lists = [...needs.catalogue.lists.values()].map((list) => [list.name, listKind(needs, list)] as const)
-  return new Map([...Object.entries({ accounts, domainrelay, access }), ...lists])
+  return new Map([...Object.entries({ accounts, radius: radiusKind(needs), domainrelay, access }), ...lists])
 }
 
 /** `Friends.MASTER` and `mailing-lists.txt` name their kinds. */

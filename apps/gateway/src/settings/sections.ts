@@ -2,6 +2,7 @@ import { defineSection, isDomain, pointsSchema, setting } from '@postern/analyze
 import { z } from 'zod'
 import { learningSection } from '../learning/section.ts'
 import { loginSection } from '../login/section.ts'
+import { welcomeSection } from '../login/welcome-section.ts'
 import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
@@ -220,6 +221,7 @@ export const GATEWAY_SECTIONS = [
   recipientsSection,
   jailSection,
   loginSection,
+  welcomeSection,
   smtpSection,
   scanningSection,
   deliverySection,

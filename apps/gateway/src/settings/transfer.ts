@@ -29,7 +29,10 @@ export interface FileKind {
   isSecret?: boolean | undefined
 }
 
-export type TransferNeeds = Pick<Services, 'database' | 'catalogue' | 'layers' | 'secrets' | 'changes'>
+export type TransferNeeds = Pick<
+  Services,
+  'database' | 'catalogue' | 'layers' | 'secrets' | 'changes' | 'hosts'
+>
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${count} ${count === 1 ? one : many}`

@@ -6,6 +6,7 @@ import { api } from '../app/api.ts'
 import { useChange } from '../app/requests.ts'
 import { confirm, openForm } from '../components/dialogs.tsx'
 import { RowMenu } from '../components/row-menu.tsx'
+import { LoginActions, NotifyButton } from '../login-setup/login-actions.tsx'
 import { openAccountForm, TypeChoice } from './account-form.tsx'
 
 export function AccountActions({ account }: { account: AccountItem }): ReactElement {
@@ -32,6 +33,7 @@ export function AccountActions({ account }: { account: AccountItem }): ReactElem
         <Menu.Item renderRoot={(props) => <Link to="/tracking" search={{ search: address }} {...props} />}>
           Track its mail
         </Menu.Item>
+        <LoginActions account={account} />
         <Menu.Divider />
         <Menu.Item onClick={askToRemove}>Remove…</Menu.Item>
       </RowMenu>
@@ -56,8 +58,11 @@ export function SelectionActions({
       children: <TypeChoice />,
     })
   return (
-    <Button variant="default" size="xs" onClick={changeType}>
-      Change type…
-    </Button>
+    <>
+      <Button variant="default" size="xs" onClick={changeType}>
+        Change type…
+      </Button>
+      <NotifyButton accounts={accounts} onDone={onDone} />
+    </>
   )
 }

@@ -5,6 +5,7 @@ import type { RouteComponent } from '@tanstack/react-router'
 import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
+import { LOGIN_PAGES } from '../login/pages.ts'
 import { ORGANISATION_PAGES } from '../organisation/pages.ts'
 import { SETTINGS_PAGES } from '../settings/pages.ts'
 import { SETUP_PAGES } from '../setup/pages.ts'
@@ -27,6 +28,7 @@ export const PAGES: PageEntry[] = [
   ...DEMO_PAGES,
   ...SETTINGS_PAGES,
   ...ORGANISATION_PAGES,
+  ...LOGIN_PAGES,
   ...ACCOUNT_PAGES,
   ...SETUP_PAGES,
 ]

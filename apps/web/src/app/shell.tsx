@@ -15,6 +15,7 @@ import { Brand } from '../components/brand.tsx'
 import { Failure, Loading } from '../components/states.tsx'
 import { LoginPage } from '../login/login-page.tsx'
 import { useLogOut, useSession } from '../login/session.ts'
+import { SWITCHED_BAR_HEIGHT, SwitchedBar } from '../login/switched-view.tsx'
 import { MainMenu } from './menu.tsx'
 import classes from './shell.module.css'
 
@@ -67,14 +68,15 @@ export function Shell(): ReactElement {
     )
   return (
     <AppShell
-      header={{ height: 56 }}
+      header={{ height: 56 + (session.data.switchedFrom ? SWITCHED_BAR_HEIGHT : 0) }}
       navbar={{ width: 208, breakpoint: 'md', collapsed: { mobile: !isMenuOpen } }}
     >
       <a href="#content" className={classes.skip}>
         Skip to the content
       </a>
       <AppShell.Header>
-        <Group h="100%" px="md" gap="sm" wrap="nowrap">
+        {session.data.switchedFrom && <SwitchedBar email={session.data.email} />}
+        <Group h={55} px="md" gap="sm" wrap="nowrap">
           <Burger opened={isMenuOpen} onClick={menu.toggle} hiddenFrom="md" size="sm" aria-label="Menu" />
           <Brand />
           <Group flex={1} justify="end" wrap="nowrap">

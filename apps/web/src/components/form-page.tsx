@@ -9,10 +9,20 @@ interface Props {
   status: { isPending: boolean; error: Error | null }
   onSubmit(field: (name: string) => string): void
   children: ReactNode
+  /** Other ways on, below the button. */
+  footer?: ReactNode
 }
 
 /** A page with one form on it, for visitors who are not logged in. */
-export function FormPage({ title, intro, submitLabel, status, onSubmit, children }: Props): ReactElement {
+export function FormPage({
+  title,
+  intro,
+  submitLabel,
+  status,
+  onSubmit,
+  children,
+  footer,
+}: Props): ReactElement {
   function submit(event: SubmitEvent<HTMLFormElement>): void {
     event.preventDefault()
     const fields = new FormData(event.currentTarget)
@@ -38,6 +48,7 @@ export function FormPage({ title, intro, submitLabel, status, onSubmit, children
               <Button type="submit" loading={status.isPending}>
                 {submitLabel}
               </Button>
+              {footer}
             </Stack>
           </form>
         </Paper>

@@ -1,18 +1,9 @@
 import { ActionIcon, Autocomplete, Button, Group, Input, NativeSelect, Stack } from '@mantine/core'
-import { AccountType, type GroupTypes, TYPES_BY_STRENGTH } from '@postern/shared'
+import { ACCOUNT_TYPE_NOTES, AccountType, type GroupTypes } from '@postern/shared'
 import { IconPlus, IconX } from '@tabler/icons-react'
 import type { ReactElement } from 'react'
 
-const TYPE_NAMES: Record<number, string> = {
-  1: 'Master',
-  2: 'User',
-  3: 'User without settings',
-  5: 'No jail',
-  4: 'No login',
-  0: 'Passthrough',
-  9: 'Inactive',
-}
-const TYPE_CHOICES = TYPES_BY_STRENGTH.map((type) => ({ value: `${type}`, label: `${TYPE_NAMES[type]}` }))
+const TYPE_CHOICES = ACCOUNT_TYPE_NOTES.map(({ type, title }) => ({ value: `${type}`, label: title }))
 
 interface Props {
   value: GroupTypes

@@ -1,9 +1,12 @@
-import { Alert, Anchor, Checkbox, Group, PasswordInput, TextInput } from '@mantine/core'
+import { Alert, Anchor, Checkbox, Group, PasswordInput } from '@mantine/core'
 import { CODE_NEEDED, type Login } from '@postern/shared'
+import { Link } from '@tanstack/react-router'
 import { type ReactElement, useState } from 'react'
 import { FormPage } from '../components/form-page.tsx'
 import { CodeInput } from './code-input.tsx'
+import { EmailInput } from './email-input.tsx'
 import { useInstallation, useLogIn } from './session.ts'
+import { SingleSignOnButton } from './single-sign-on.tsx'
 
 function CodeStep({ login, onBack }: { login: Login; onBack(): void }): ReactElement {
   const logIn = useLogIn()
@@ -36,6 +39,7 @@ export function LoginPage(): ReactElement {
       submitLabel="Log in"
       status={logIn}
       onSubmit={(field) => logIn.mutate({ email: field('email'), password: field('password'), remember })}
+      footer={installation?.login.singleSignOn && <SingleSignOnButton remember={remember} />}
     >
       {installation?.needsSetup && (
         <Alert>Postern is not set up yet. Open the one-time link that it printed when it started.</Alert>
@@ -43,16 +47,7 @@ export function LoginPage(): ReactElement {
       {installation?.demo && (
         <Alert>This is the demo. Its accounts and password are in the terminal where you started it.</Alert>
       )}
-      <TextInput
-        name="email"
-        label="Email address"
-        inputMode="email"
-        autoComplete="username"
-        autoCapitalize="none"
-        required
-        withAsterisk={false}
-        autoFocus
-      />
+      <EmailInput />
       <PasswordInput
         name="password"
         label="Password"
@@ -67,6 +62,11 @@ export function LoginPage(): ReactElement {
             checked={remember}
             onChange={(event) => setRemember(event.currentTarget.checked)}
           />
+        )}
+        {installation?.login.reset && (
+          <Anchor component={Link} to="/password/forgotten" size="sm">
+            Forgot your password?
+          </Anchor>
         )}
       </Group>
     </FormPage>

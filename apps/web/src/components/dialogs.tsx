@@ -1,4 +1,5 @@
 import { Alert, Button, Group, Stack, Text } from '@mantine/core'
+import { randomId } from '@mantine/hooks'
 import { modals } from '@mantine/modals'
 import type { ReactElement, ReactNode } from 'react'
 import { useChange } from '../app/requests.ts'
@@ -75,5 +76,10 @@ export function openForm<Result>(title: string, { onSuccess, ...form }: FormProp
     modals.close(id)
     return onSuccess?.(result)
   }
-  const id = modals.open({ title, size: 'lg', children: <Form {...form} onSuccess={finish} /> })
+  // All dialogs share one place in the tree, so without a key a form would inherit the state of the one before.
+  const id = modals.open({
+    title,
+    size: 'lg',
+    children: <Form key={randomId()} {...form} onSuccess={finish} />,
+  })
 }

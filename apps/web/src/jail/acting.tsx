@@ -125,7 +125,7 @@ export function useActing(onDone: (action: JailAction, ids: string[]) => void): 
       modals.open({
         title: ACTION_TITLES[action],
         size: 'lg',
-        children: <Results items={items} results={results} />,
+        children: <Results key={first.id} items={items} results={results} />,
       })
     else if (action === 'bin') offerUndo(items)
     else

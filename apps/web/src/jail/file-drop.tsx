@@ -1,5 +1,5 @@
 import { Alert, Button, Group, Overlay, Stack, Text } from '@mantine/core'
-import { useWindowEvent } from '@mantine/hooks'
+import { randomId, useWindowEvent } from '@mantine/hooks'
 import { modals } from '@mantine/modals'
 import type { FileAction, FileResult } from '@postern/shared'
 import { useQuery } from '@tanstack/react-query'
@@ -59,7 +59,7 @@ function DroppedFile({ file }: { file: File }): ReactElement {
 }
 
 export function openFile(file: File): void {
-  modals.open({ title: file.name, size: 'lg', children: <DroppedFile file={file} /> })
+  modals.open({ title: file.name, size: 'lg', children: <DroppedFile key={randomId()} file={file} /> })
 }
 
 /** Takes a message that is dragged from a mail program or a folder onto any part of the page. */

@@ -73,6 +73,16 @@ test('a user ends one login, or all of them, and nobody else’s', async () => {
   expect(await statusOf(script)).toBe(401)
 })
 
+test('a suspension shuts out all but the operator', async () => {
+  const [cy, master] = [await logIn(postern, at('cy')), await logIn(postern, at('master'))]
+  const script = bearer(await mint(await logIn(postern, at('di')), 'jail'))
+  await postern.sql('UPDATE tenants SET suspended = true')
+  const statuses = await Promise.all([cy, script, master].map((call) => statusOf(call)))
+  const { body } = await tryLogIn(postern, at('cy'))
+  await postern.sql('UPDATE tenants SET suspended = false')
+  expect([...statuses, body.error]).toEqual([401, 401, 200, expect.stringContaining('suspended')])
+})
+
 describe('a token', () => {
   test('works without a cookie or an Origin, is stored only as a hash, and can be revoked', async () => {
     const ann = await logIn(postern, at('ann'))

@@ -1,7 +1,7 @@
 import { generate } from 'selfsigned'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { apiClient, logIn } from './rig/api.js'
-import { statusOf } from './rig/login.js'
+import { statusOf, tryLogIn } from './rig/login.js'
 import { CLIENT, startProvider } from './rig/oidc-provider.js'
 import { ACCOUNTS, startPostern } from './rig/postern.js'
 
@@ -149,6 +149,18 @@ test('groups create accounts and set their types, but spare the operator and the
   expect((await signOn('gone')).error).toContain('has no account')
   expect((await signOn('master')).rights).toMatchObject({ runTenant: true, runInstallation: false })
   expect(await Promise.all(['newcomer', 'ann', 'bob', 'gone', 'master'].map(typeOf))).toEqual([1, 3, 2, 9, 1])
+})
+
+test('where single sign-on is required, only an operator’s password works', async () => {
+  await postern.givePassword('bob@example.org')
+  const link = await postern.run('login', 'link', 'bob@example.org')
+  await configure({ isRequired: true })
+  expect((await tryLogIn(postern, 'bob@example.org')).body.error).toContain('single sign-on')
+  expect(await statusOf(master, 'POST', '/password/link', { token: link.trim().split('#')[1] })).toBe(404)
+  expect((await signOn('bob')).email).toBe('bob@example.org')
+  expect((await tryLogIn(postern, 'master@example.org')).body.rights.runInstallation).toBe(true)
+  await configure()
+  expect((await tryLogIn(postern, 'bob@example.org')).status).toBe(200)
 })
 
 test('among several tenants the address chooses the provider, which speaks for no other tenant', async () => {

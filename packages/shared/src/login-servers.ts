@@ -45,6 +45,8 @@ export const oidcSchema = z.object({
   scopes: oneLine(500).default('openid email'),
   groupsClaim: oneLine(200).min(1).default('groups'),
   groups: groupTypesSchema.default([]),
+  /** No password then works, except an operator's built-in one. */
+  isRequired: z.boolean().default(false),
   /** PEM. Empty trusts the usual authorities. */
   ca: z.string().trim().max(100_000).default(''),
 })

@@ -9,6 +9,7 @@ import { printJson, readInput, readPassword } from './terminal.ts'
 
 interface SetOptions extends LayerOptions {
   secret?: boolean
+  required?: boolean
   ca?: string
   group?: GroupTypes
 }
@@ -27,6 +28,7 @@ const set = tenantCommand('set', 'set the provider; all but the secret is replac
   .option('--scopes <scopes>', 'default: "openid email"')
   .option('--groups-claim <name>', 'default: groups')
   .option('--group <group=type>', 'give a group’s members an account type; repeat it for each', addGroup)
+  .option('--required', 'refuse every password but an operator’s')
   .option('--ca <file>', 'trust this certificate authority instead of the usual ones')
   .action(async (issuer: string, clientId: string, options: SetOptions) => {
     const change = oidcChangeSchema.safeParse({
@@ -34,6 +36,7 @@ const set = tenantCommand('set', 'set the provider; all but the secret is replac
       issuer,
       clientId,
       groups: options.group,
+      isRequired: options.required,
       ca: options.ca && (await readInput(options.ca)).toString(),
       secret: options.secret ? await readPassword() : undefined,
     })
@@ -60,8 +63,9 @@ const show = tenantCommand('show', 'show the redirect URI and the settings, with
       if (options.json) return printJson(state)
       console.log(`Redirect URI: ${state.redirectUri}`)
       if (!state.settings) return console.log('No provider is set.')
-      const { issuer, clientId, scopes, groups } = state.settings
+      const { issuer, clientId, scopes, groups, isRequired } = state.settings
       console.log(`Issuer: ${issuer}\nClient ID: ${clientId}\nScopes: ${scopes}`)
+      console.log(`Passwords: ${isRequired ? 'only an operator’s' : 'allowed too'}`)
       for (const { group, type } of groups) console.log(`Group: ${group}=${type}`)
     }),
   )

@@ -22,7 +22,9 @@ export const BUILT_IN_DOMAIN = 1
 /** By a domain's number in accounts.conf. */
 const DOMAIN_METHODS: Record<number, PasswordMethod> = { 1: 'built-in', 2: 'directory', 3: 'radius' }
 
-export async function methodOf(db: Transaction, account: Account): Promise<PasswordMethod> {
+export async function methodOf(db: Transaction, account: Account): Promise<LoginMethod> {
+  const required = { kind: 'oidc', settings: { path: ['isRequired'], equals: true } }
+  if (await db.loginServer.count({ where: { tenantId: account.tenantId, ...required } })) return 'oidc'
   if (account.usesRadius) return 'radius'
   const domain = await db.domain.findUnique({ where: { name: domainOf(account.address) } })
   return DOMAIN_METHODS[domain?.login ?? BUILT_IN_DOMAIN] ?? 'built-in'
@@ -45,6 +47,7 @@ export async function checkPassword(
   // Built-in first, so that an operator's own password is not sent to a server that a master chose.
   if (method !== 'built-in' && account.isOperator && (await isBuiltInPassword(account, password)))
     return 'built-in'
+  if (method === 'oidc') throw new NotLoggedIn('Your organisation logs in by single sign-on, not by password')
   try {
     const check = CHECKS[method]
     if (!check) throw new Error('this method is not available')

@@ -10,7 +10,7 @@ import { WelcomeTab } from './welcome-tab.tsx'
 /** By the name in the URL. */
 const TABS: Record<string, { title: string; Content: ComponentType }> = {
   policy: { title: 'Policy', Content: PolicyTab },
-  welcome: { title: 'Welcome message', Content: WelcomeTab },
+  welcome: { title: 'Welcome', Content: WelcomeTab },
   radius: { title: 'RADIUS', Content: RadiusTab },
   oidc: { title: 'Single sign-on', Content: OidcTab },
 }
@@ -26,7 +26,7 @@ export function LoginSetupPage(): ReactElement {
       >
         <Tabs.List>
           {Object.entries(TABS).map(([name, { title }]) => (
-            <Tabs.Tab key={name} value={name}>
+            <Tabs.Tab key={name} value={name} px={{ base: 'xs', sm: 'md' }}>
               {title}
             </Tabs.Tab>
           ))}

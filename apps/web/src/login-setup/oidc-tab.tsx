@@ -1,4 +1,4 @@
-import { NativeSelect, SimpleGrid, Textarea, TextInput } from '@mantine/core'
+import { Checkbox, NativeSelect, SimpleGrid, Textarea, TextInput } from '@mantine/core'
 import { type OidcState, oidcSchema } from '@postern/shared'
 import { type ReactElement, useState } from 'react'
 import { api } from '../app/api.ts'
@@ -21,11 +21,12 @@ const CLIENT_AUTH = [
 function Provider({ state }: { state: OidcState }): ReactElement {
   const settings = state.settings ?? BLANK
   const [groups, setGroups] = useState(settings.groups)
-  const save = ({ text }: Fields): Promise<void> =>
+  const save = ({ text, isOn }: Fields): Promise<void> =>
     api('PUT', PATH, {
       ...Object.fromEntries(TEXTS.map((name) => [name, text(name)])),
       secret: text('secret') || undefined,
       groups,
+      isRequired: isOn('isRequired'),
     })
   const effect = 'Those who logged in by it are signed out. Their accounts stay.'
   return (
@@ -92,6 +93,12 @@ function Provider({ state }: { state: OidcState }): ReactElement {
         resize="vertical"
         spellCheck={false}
         defaultValue={settings.ca}
+      />
+      <Checkbox
+        name="isRequired"
+        label="Allow only single sign-on"
+        description="No password then works, except an operator’s. Try single sign-on yourself before you choose this."
+        defaultChecked={settings.isRequired}
       />
     </Form>
   )

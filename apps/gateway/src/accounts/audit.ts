@@ -1,4 +1,4 @@
-import { accountTypeTitle, type Page, type SearchedPage, toPage } from '@postern/shared'
+import { type AuditItem, accountTypeTitle, type Page, type SearchedPage, toPage } from '@postern/shared'
 import { cleanLine } from '../database/clean-text.ts'
 import type { Transaction } from '../database/database.ts'
 import { containing, idCursor } from '../database/filters.ts'
@@ -7,7 +7,6 @@ import type { DetailedAccount } from './account-list.ts'
 import type { Actor } from './host-guard.ts'
 
 type Act = Omit<AuditEvent, 'id' | 'at' | 'forOperators'> & { forOperators?: boolean }
-export type AuditItem = Pick<AuditEvent, 'id' | 'actor' | 'action' | 'target'> & { at: string }
 
 export async function recordAudit(db: Transaction, event: Act): Promise<void> {
   await db.auditEvent.create({ data: { ...event, target: cleanLine(event.target) } })

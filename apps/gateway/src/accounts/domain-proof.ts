@@ -1,5 +1,5 @@
 import type { Dns } from '@postern/analyzers'
-import type { Database } from '../database/database.ts'
+import type { Database, Transaction } from '../database/database.ts'
 import type { DomainClaim } from '../database/generated/client.ts'
 import { InputError, NotFound } from '../errors.ts'
 import { recordAudit } from './audit.ts'
@@ -12,8 +12,8 @@ interface Needs {
 
 const WATCH_DAYS = 7
 
-export async function findClaim({ prisma }: Database, tenantId: string, name: string): Promise<DomainClaim> {
-  const claim = await prisma.domainClaim.findFirst({ where: { tenantId, name: domainName(name) } })
+export async function findClaim(db: Transaction, tenantId: string, name: string): Promise<DomainClaim> {
+  const claim = await db.domainClaim.findFirst({ where: { tenantId, name: domainName(name) } })
   if (!claim) throw new NotFound(`There is no waiting domain ${name}`)
   return claim
 }

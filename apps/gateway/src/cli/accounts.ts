@@ -1,7 +1,7 @@
 import { Command } from 'commander'
 import { setPassword } from '../accounts/login.ts'
 import { addTenant, requireAccount } from '../accounts/tenants.ts'
-import { type LayerOptions, scopeOf, tenantCommand, withServices } from './context.ts'
+import { type LayerOptions, tenantCommand, withServices } from './context.ts'
 import { printRows, readPassword } from './terminal.ts'
 
 export const passwdCommand = tenantCommand('passwd', 'set a password from a prompt or standard input')
@@ -49,27 +49,3 @@ export const tenantsCommand = new Command('tenant')
   .description('create and list tenants')
   .addCommand(add)
   .addCommand(list)
-
-export const auditCommand = tenantCommand(
-  'audit',
-  'show the last 1,000 times that a master read someone’s mail',
-)
-  .option('--json', 'print JSON')
-  .action((options: LayerOptions) =>
-    withServices(async (services) => {
-      const { tenantId } = await scopeOf(services, options)
-      const events = await services.database.prisma.auditEvent.findMany({
-        where: { tenantId },
-        orderBy: { at: 'desc' },
-        take: 1000,
-        omit: { tenantId: true },
-      })
-      const columns = { Time: (event: (typeof events)[number]) => event.at.toISOString() }
-      printRows(
-        options.json,
-        events,
-        { ...columns, Who: (event) => event.actor, Did: (event) => `${event.action} ${event.target}` },
-        'Nothing has been audited.',
-      )
-    }),
-  )

@@ -5,6 +5,8 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   serve: async () => (await import('./serve.ts')).serveCommand,
   import: async () => (await import('./files.ts')).importCommand,
   export: async () => (await import('./files.ts')).exportCommand,
+  account: async () => (await import('./roster.ts')).accountCommand,
+  domain: async () => (await import('./domains.ts')).domainCommand,
   passwd: async () => (await import('./accounts.ts')).passwdCommand,
   login: async () => (await import('./login.ts')).loginCommand,
   token: async () => (await import('./tokens.ts')).tokenCommand,
@@ -18,6 +20,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   jail: async () => (await import('./jail.ts')).jailCommand,
   track: async () => (await import('./tracking.ts')).trackCommand,
   share: async () => (await import('./shares.ts')).sharesCommand,
+  stats: async () => (await import('./tracking.ts')).statsCommand,
   queue: async () => (await import('./queue.ts')).queueCommand,
   scan: async () => (await import('./scan.ts')).scanCommand,
   evaluate: async () => (await import('./evaluate.ts')).evaluateCommand,
@@ -27,5 +30,5 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   blacklists: async () => (await import('./senders.ts')).blacklistsCommand,
   train: async () => (await import('./train.ts')).trainCommand,
   model: async () => (await import('./models.ts')).modelsCommand,
-  audit: async () => (await import('./accounts.ts')).auditCommand,
+  audit: async () => (await import('./tracking.ts')).auditCommand,
 }

@@ -1,4 +1,5 @@
 import { Command } from 'commander'
+import { auditCommandLine } from '../accounts/audit.ts'
 import { dropDelivery, flushQueue, listQueue, retryFailed } from '../delivery/queue.ts'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
@@ -28,9 +29,16 @@ const list = tenantCommand('list', 'show waiting and failed deliveries')
   .option('--json', 'print JSON')
   .action((options: LayerOptions) =>
     withQueue(options, async ({ database }, tenantId) => {
+      const query = { search: '', limit: 10_000 }
+      let page = await listQueue(database.prisma, tenantId, query)
+      const { items } = page
+      while (page.next) {
+        page = await listQueue(database.prisma, tenantId, { ...query, cursor: page.next })
+        items.push(...page.items)
+      }
       printRows(
         options.json,
-        await listQueue(database.prisma, tenantId),
+        items,
         {
           ID: (item) => item.id,
           State: (item) => item.state,
@@ -69,7 +77,15 @@ const retry = tenantCommand('retry', 'give failed deliveries a fresh start')
 const drop = tenantCommand('drop', 'give a delivery up for good')
   .argument('<id>')
   .action((id: string, options: LayerOptions) =>
-    withQueue(options, ({ database }, tenantId) => dropDelivery(database, tenantId, id)),
+    withQueue(options, async ({ database }, tenantId) => {
+      const dropped = await dropDelivery(database, tenantId, id)
+      await auditCommandLine(
+        database.prisma,
+        dropped.tenantId,
+        'Give up a delivery',
+        `${dropped.messageId} to ${dropped.to}`,
+      )
+    }),
   )
 
 export const queueCommand = new Command('queue')

@@ -1,20 +1,12 @@
-import { X509Certificate } from 'node:crypto'
+import { type RouteInput, TLS_MODES } from '@postern/shared'
 import { Command, Option } from 'commander'
+import { auditCommandLine } from '../accounts/audit.ts'
 import { chooseTenant } from '../accounts/tenants.ts'
-import { loadRoutes, routeName, saveRoute, TLS_MODES } from '../delivery/route-store.ts'
-import { InputError, NotFound } from '../errors.ts'
+import { listRoutes, setRoute, tryRoute } from '../delivery/route-editing.ts'
+import { removeRoute, routeName } from '../delivery/route-store.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
+import { changeTenant } from './in-tenant.ts'
 import { printRows, readInput, readPassword } from './terminal.ts'
-
-async function readAuthority(path: string): Promise<string> {
-  const pem = (await readInput(path)).toString()
-  try {
-    new X509Certificate(pem)
-  } catch {
-    throw new InputError(`${path} is not a PEM certificate`)
-  }
-  return pem
-}
 
 const set = tenantCommand('set', 'say where a domain’s mail goes')
   .argument('<name>', 'a domain, "default" or "outgoing"')
@@ -27,30 +19,33 @@ const set = tenantCommand('set', 'say where a domain’s mail goes')
   .option('--ca <file>', 'the authority that signed the server’s certificate')
   .option('--login <name>', 'log in with AUTH; the password comes from a prompt or standard input')
   .action(
-    (name: string, hosts: string[], options: LayerOptions & { tls: string; ca?: string; login?: string }) =>
-      withServices(async ({ database: { prisma }, secrets }) => {
-        const tenant = await chooseTenant(prisma, options.tenant)
-        const ca = options.ca ? await readAuthority(options.ca) : null
-        const password = options.login ? await secrets.seal(await readPassword()) : null
-        await saveRoute(prisma, tenant.id, routeName(name), {
+    (
+      name: string,
+      hosts: string[],
+      options: LayerOptions & { tls: RouteInput['tls']; ca?: string; login?: string },
+    ) =>
+      withServices(async (services) => {
+        const { prisma } = services.database
+        const { id: tenantId } = await chooseTenant(prisma, options.tenant)
+        await setRoute(services, { tenantId, isOperator: true }, name, {
           hosts,
           tls: options.tls,
-          ca,
-          username: options.login ?? null,
-          password,
+          // A space stands for an empty file, which is no certificate either.
+          ca: options.ca ? (await readInput(options.ca)).toString() || ' ' : null,
+          login: options.login ?? null,
+          password: options.login ? await readPassword() : undefined,
         })
+        await auditCommandLine(prisma, tenantId, 'Set a route', `${name}: ${hosts.join(', ')}`)
       }),
   )
 
 const list = tenantCommand('list', 'show the routes')
   .option('--json', 'print JSON')
   .action((options: LayerOptions) =>
-    withServices(async ({ database: { prisma } }) => {
-      const routes = await loadRoutes(prisma, (await chooseTenant(prisma, options.tenant)).id)
-      const rows = routes.map(({ name, hosts, tls, username }) => ({ name, hosts, tls, login: username }))
+    withServices(async ({ database: { prisma } }) =>
       printRows(
         options.json,
-        rows,
+        await listRoutes(prisma, (await chooseTenant(prisma, options.tenant)).id),
         {
           Name: (row) => row.name,
           Hosts: (row) => row.hosts.join(', '),
@@ -58,24 +53,33 @@ const list = tenantCommand('list', 'show the routes')
           Login: (row) => row.login,
         },
         'There are no routes yet.',
+      ),
+    ),
+  )
+
+const test = tenantCommand('test', 'connect to a route’s hosts, and send nothing; exits 1 if one fails')
+  .argument('<name>')
+  .option('--json', 'print JSON')
+  .action((name: string, options: LayerOptions) =>
+    withServices(async (services) => {
+      const { hosts } = await tryRoute(
+        services,
+        (await chooseTenant(services.database.prisma, options.tenant)).id,
+        name,
       )
+      printRows(options.json, hosts, { Host: (row) => row.host, Result: (row) => row.detail }, '')
+      if (hosts.some(({ isUp }) => !isUp)) process.exitCode = 1
     }),
   )
 
 const remove = tenantCommand('remove', 'remove a route')
   .argument('<name>')
   .action((name: string, options: LayerOptions) =>
-    withServices(async ({ database: { prisma } }) => {
-      const tenant = await chooseTenant(prisma, options.tenant)
-      const { count } = await prisma.route.deleteMany({
-        where: { tenantId: tenant.id, name: routeName(name) },
-      })
-      if (count === 0) throw new NotFound(`There is no route "${name}"`)
+    changeTenant(options, 'Remove a route', async (tx, { tenantId }) => {
+      await removeRoute(tx, tenantId, routeName(name))
+      return name
     }),
   )
 
-export const routeCommand = new Command('route')
-  .description('set where mail is delivered')
-  .addCommand(set)
-  .addCommand(list)
-  .addCommand(remove)
+export const routeCommand = new Command('route').description('set where mail is delivered')
+for (const command of [set, list, test, remove]) routeCommand.addCommand(command)

@@ -1,6 +1,8 @@
-import { blacklists, DNS_LIST_PRESETS, probe, zonesInUse } from '@postern/analyzers'
+import { DNS_LIST_PRESETS } from '@postern/analyzers'
 import { Argument, Command } from 'commander'
+import { containing } from '../database/filters.ts'
 import { InputError } from '../errors.ts'
+import { probeZones } from '../senders/inspection.ts'
 import { STATE_KINDS } from '../senders/state.ts'
 import { counted } from '../settings/transfer.ts'
 import {
@@ -19,10 +21,6 @@ function stateSubcommand(name: string, description: string): Command {
     .addArgument(new Argument('<kind>').choices(STATE_KINDS))
     .argument('[search]', 'only keys that contain this', '')
 }
-
-const containing = (search: string): { contains: string } => ({
-  contains: search.toLowerCase().replace(/[\\%_]/g, '\\$&'),
-})
 
 const list = stateSubcommand('list', 'show what is remembered, newest first')
   .option('--limit <count>', 'at most this many rows', wholeNumber, 1000)
@@ -95,12 +93,9 @@ const check = layerCommand('check', 'probe the zones in use; exits 1 if one is n
   .option('--json', 'print JSON')
   .action((options: LayerOptions) =>
     withServices(async (services) => {
-      const { dns, layers } = services
-      if (!dns) throw new InputError('DNS is off: POSTERN_DNS must name a server')
-      const zones = zonesInUse(await layers.read(blacklists, await scopeOf(services, options)))
-      const rows = await Promise.all(
-        zones.map(async (zone) => ({ zone: zone.zone, health: await probe(dns, zone) })),
-      )
+      if (!services.dns) throw new InputError('DNS is off: POSTERN_DNS must name a server')
+      const probed = await probeZones(services, await scopeOf(services, options))
+      const rows = probed.map(({ zone, health }) => ({ zone, health }))
       printRows(
         options.json,
         rows,

@@ -24,6 +24,8 @@ export interface AttemptNeeds {
 const FIRST_WAIT_SECONDS = 5
 const LONGEST_WAIT_SECONDS = 1800
 const RECORD_TRIES = 60
+/** For tracking: the first try, and the latest ones. */
+const KEPT_TRIES = 20
 
 const WAITING = `SELECT * FROM deliveries WHERE batch = $1 AND state = 'waiting'`
 const CONTENT = `SELECT sender, compressed, trace FROM messages JOIN contents ON "messageId" = id WHERE id = $1`
@@ -34,8 +36,10 @@ const RECORD = `
     UPDATE deliveries SET state = answer.state, "lastReply" = answer.reply, attempts = attempts + 1, "lastAttemptAt" = now(),
       "nextAttemptAt" = CASE WHEN answer.state = 'waiting' THEN now() + make_interval(secs => $2) END,
       "isUnreported" = answer.state = 'failed' AND kind NOT IN ('notice', 'bounce'),
-      patch = CASE WHEN answer.state = 'sent' THEN '[]' ELSE patch END
-    FROM json_to_recordset($1) AS answer(id uuid, state text, reply text)
+      patch = CASE WHEN answer.state = 'sent' THEN '[]' ELSE patch END,
+      tries = CASE WHEN jsonb_array_length(tries) >= ${KEPT_TRIES} THEN tries - 1 ELSE coalesce(tries, '[]') END
+        || jsonb_build_object('at', now(), 'host', answer.host, 'state', answer.state, 'reply', answer.reply)
+    FROM json_to_recordset($1) AS answer(id uuid, state text, reply text, host text)
     WHERE deliveries.id = answer.id AND deliveries.state = 'waiting'
     RETURNING batch, "tenantId", "nextAttemptAt", "isUnreported")
   SELECT ${ENQUEUE} FROM (SELECT batch, min("nextAttemptAt") AS due FROM noted GROUP BY batch) AS job WHERE due IS NOT NULL
@@ -124,7 +128,7 @@ export async function attemptBatch(
   const noted = []
   for (const [delivery, answer] of answers) {
     const { state, reply } = await expireIfOld(layers, delivery, answer)
-    noted.push({ id: delivery.id, state, reply: cleanLine(reply, 500) })
+    noted.push({ id: delivery.id, host: answer.host, state, reply: cleanLine(reply, 500) })
     log[state === 'sent' ? 'debug' : 'warn']({ id: messageId, to: delivery.to, reply }, `delivery ${state}`)
   }
   const attempts = Math.max(...deliveries.map((delivery) => delivery.attempts))

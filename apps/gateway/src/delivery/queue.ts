@@ -1,34 +1,39 @@
+import { type Page, type QueueItem, type QueueQuery, toPage } from '@postern/shared'
 import { validate as isUuid, v7 as newId } from 'uuid'
 import type { Database, Transaction } from '../database/database.ts'
+import { containing, idCursor } from '../database/filters.ts'
+import type { Delivery } from '../database/generated/client.ts'
 import { NotFound } from '../errors.ts'
 import { dropContentIfUnneeded } from '../jail/storage.ts'
 import { enqueue } from './deliveries.ts'
 
-export interface QueueItem {
-  id: string
-  messageId: string
-  kind: string
-  from: string
-  to: string
-  subject: string
-  state: string
-  attempts: number
-  queuedAt: string
-  nextAttemptAt: string | null
-  lastReply: string
-}
-
 const UNDELIVERED = { in: ['waiting', 'failed'] }
 
 /** Waiting and failed deliveries, oldest first: of one tenant, or of all. */
-export async function listQueue(db: Transaction, tenantId: string | undefined): Promise<QueueItem[]> {
+export async function listQueue(
+  db: Transaction,
+  tenantId: string | undefined,
+  query: Omit<QueueQuery, 'scope'>,
+): Promise<Page<QueueItem>> {
+  const like = containing(query.search)
+  const matches = [
+    { to: like },
+    { lastReply: like },
+    { message: { OR: [{ sender: like }, { subject: like }] } },
+  ]
   const deliveries = await db.delivery.findMany({
-    where: { tenantId, state: UNDELIVERED },
+    where: {
+      tenantId,
+      state: query.state ?? UNDELIVERED,
+      id: { gt: idCursor(query.cursor) },
+      ...(query.search && { OR: matches }),
+    },
+    take: query.limit + 1,
     include: { message: { select: { sender: true, subject: true } } },
-    omit: { patch: true },
+    omit: { patch: true, tries: true },
     orderBy: { id: 'asc' },
   })
-  return deliveries.map(
+  const items = deliveries.map(
     ({ id, messageId, kind, message, to, state, attempts, queuedAt, nextAttemptAt, lastReply }) => ({
       id,
       messageId,
@@ -43,17 +48,19 @@ export async function listQueue(db: Transaction, tenantId: string | undefined): 
       lastReply,
     }),
   )
+  return toPage(items, query.limit, (last) => last.id)
 }
 
 /** Makes every waiting delivery due now, and returns how many there are. A job that is running is left alone. */
-export async function flushQueue({ pool }: Database, tenantId?: string): Promise<number> {
+export async function flushQueue({ pool }: Database, tenantId?: string, id?: string): Promise<number> {
   const { rows } = await pool.query<{ count: number }>(
     `WITH due AS (
-       UPDATE deliveries SET "nextAttemptAt" = now() WHERE state = 'waiting' AND ($1::uuid IS NULL OR "tenantId" = $1) RETURNING batch),
+       UPDATE deliveries SET "nextAttemptAt" = now() WHERE state = 'waiting' AND ($1::uuid IS NULL OR "tenantId" = $1)
+         AND ($2::uuid IS NULL OR id = $2) RETURNING batch),
      jobs AS (
        UPDATE graphile_worker._private_jobs SET run_at = now() WHERE locked_at IS NULL AND key IN (SELECT batch::text FROM due))
      SELECT count(*)::int, pg_notify('jobs:insert', '{"count":100}') FROM due`,
-    [tenantId],
+    [tenantId, id],
   )
   return rows[0]?.count ?? 0
 }
@@ -82,16 +89,27 @@ export function retryFailed(database: Database, tenantId: string | undefined, id
   })
 }
 
+/** Tries one delivery now, whether it waits or has failed. */
+export async function retryDelivery(
+  database: Database,
+  tenantId: string | undefined,
+  id: string,
+): Promise<void> {
+  if (!isUuid(id) || (await flushQueue(database, tenantId, id)) === 0)
+    await retryFailed(database, tenantId, id)
+}
+
 /** Gives a delivery up for good. Nothing but a person's command does that. */
 export async function dropDelivery(
   { prisma, pool }: Database,
   tenantId: string | undefined,
   id: string,
-): Promise<void> {
+): Promise<Delivery> {
   const data = { state: 'dropped', nextAttemptAt: null, isUnreported: false }
   const [dropped] = isUuid(id)
     ? await prisma.delivery.updateManyAndReturn({ where: { id, tenantId, state: UNDELIVERED }, data })
     : []
   if (!dropped) throw new NotFound(`There is no waiting or failed delivery ${id}`)
   await dropContentIfUnneeded(pool, dropped.messageId)
+  return dropped
 }

@@ -6,7 +6,6 @@ import { InputError, NotFound } from '../errors.ts'
 import { formatHostPort, parseHostPort } from '../host-port.ts'
 import { atLine, type Line, splitAssignment } from '../settings/text-file.ts'
 
-export const TLS_MODES = ['opportunistic', 'required', 'off'] as const
 /** In place of hosts: the recipient's own mail servers. */
 export const BY_MX = 'mx'
 
@@ -47,6 +46,11 @@ export async function saveRoute(
   admit: Admit = approveHosts,
 ): Promise<void> {
   const data = { ...change, hosts: checkedHosts(name, change.hosts) }
+  const old = await db.route.findUnique({ where: { tenantId_name: { tenantId, name } } })
+  const keepsPassword = Boolean(old?.password) && change.password === undefined
+  // Or a master could read a stored password by pointing the route at a server of their own.
+  if (keepsPassword && admit !== approveHosts && data.hosts.some((host) => !old?.hosts.includes(host)))
+    throw new InputError(`The route ${name} has a new host, so enter its password again`)
   const targets = data.hosts.map((host) => parseHostPort(host, 25))
   // Where MX records lead is checked at each delivery.
   await admit(db, tenantId, `route ${name}`, data.hosts[0] === BY_MX && admit !== approveHosts ? [] : targets)

@@ -45,6 +45,11 @@ async function hopsByMx(dns: Dns | undefined, domain: string, tls: string): Prom
   return servers.map(({ name, address }) => ({ host: address, port: 25, servername: name, tls }))
 }
 
+export async function hopsOf(secrets: Secrets, { hosts, tls, ca, username, password }: Plan): Promise<Hop[]> {
+  const login = username && password ? { login: { user: username, pass: await secrets.open(password) } } : {}
+  return hosts.map((host) => ({ ...parseHostPort(host, 25), tls, ...(ca && { ca }), ...login }))
+}
+
 async function allowedMx(guard: HostGuard, tenantId: string, hops: Hop[]): Promise<Hop[]> {
   const allowed = []
   for (const hop of hops) if (await guard.mayRelayTo(tenantId, hop.host)) allowed.push(hop)
@@ -98,11 +103,9 @@ export function createRouter({
       throw new Error(
         `There is no route for ${domain}. Set one with \`postern route set\`, or set POSTERN_RELAY.`,
       )
-    const { hosts, tls, ca, username, password } = plan
+    const { hosts, tls } = plan
     if (hosts[0] === BY_MX) return allowedMx(guard, delivery.tenantId, await hopsByMx(dns, domain, tls))
-    const login =
-      username && password ? { login: { user: username, pass: await secrets.open(password) } } : {}
-    const hops = hosts.map((host) => ({ ...parseHostPort(host, 25), tls, ...(ca && { ca }), ...login }))
+    const hops = await hopsOf(secrets, plan)
     return plan === relayPlan ? hops : allowedHops(guard, delivery.tenantId, hops)
   }
 }

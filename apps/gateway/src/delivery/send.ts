@@ -8,6 +8,8 @@ import type { Hop } from './router.ts'
 export interface Answer {
   state: 'sent' | 'waiting' | 'failed'
   reply: string
+  /** Who gave it, if a host was tried. */
+  host?: string | undefined
 }
 
 export interface Parcel {
@@ -82,7 +84,8 @@ export async function send(
     const unreached = (error: unknown): Answer[] =>
       recipients.map(() => ({ state: 'waiting', reply: `${formatHostPort(hop)}: ${messageOf(error)}` }))
     const results = await sendBy(connections, hop, { ...parcel, recipients }).catch(unreached)
-    for (const [index, answer] of results.entries()) answers.set(recipients[index] ?? '', answer)
+    const host = formatHostPort({ host: hop.servername ?? hop.host, port: hop.port })
+    for (const [index, answer] of results.entries()) answers.set(recipients[index] ?? '', { ...answer, host })
   }
   return answers
 }

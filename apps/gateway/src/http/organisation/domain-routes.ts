@@ -48,7 +48,7 @@ export function addDomainRoutes(api: Api, needs: Pick<ApiNeeds, 'database' | 'dn
     '/domains/:name/proof',
     route('master', 'Prove a domain by DNS', { params }),
     async (request, reply) => {
-      await proveClaim(needs, await findClaim(database, tenantIdOf(request), request.params.name))
+      await proveClaim(needs, await findClaim(database.prisma, tenantIdOf(request), request.params.name))
       return reply.code(204).send()
     },
   )

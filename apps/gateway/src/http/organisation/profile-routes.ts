@@ -1,0 +1,36 @@
+import { profileSchema, titleSchema } from '@postern/shared'
+import { z } from 'zod'
+import { InputError } from '../../errors.ts'
+import { readProfile, setLogo } from '../../tenants/profile.ts'
+import { accountOf, tenantIdOf } from '../access.ts'
+import { type Api, type ApiNeeds, route } from '../api.ts'
+import { auditAs } from '../audit-trail.ts'
+
+export function addProfileRoutes(api: Api, { database: { prisma } }: Pick<ApiNeeds, 'database'>): void {
+  api.get(
+    '/organisation',
+    route('login', 'The organisation’s name and logo', { answer: profileSchema }),
+    (request) => readProfile(prisma, accountOf(request)),
+  )
+
+  api.patch(
+    '/organisation',
+    route('master', 'Name the organisation', { body: z.object({ title: titleSchema }) }),
+    async (request, reply) => {
+      await prisma.tenant.update({ where: { id: tenantIdOf(request) }, data: { title: request.body.title } })
+      auditAs(request, request.body.title)
+      return reply.code(204).send()
+    },
+  )
+
+  api.put('/organisation/logo', route('master', 'Set the logo'), async (request, reply) => {
+    if (!Buffer.isBuffer(request.body)) throw new InputError('Send the picture as application/octet-stream')
+    await setLogo(prisma, tenantIdOf(request), request.body)
+    return reply.code(204).send()
+  })
+
+  api.delete('/organisation/logo', route('master', 'Remove the logo'), async (request, reply) => {
+    await prisma.logo.deleteMany({ where: { tenantId: tenantIdOf(request) } })
+    return reply.code(204).send()
+  })
+}

@@ -62,7 +62,7 @@ describe('radius.conf', () => {
 
   test('takes a second server and time-outs, and reports what it ignores without its value', async () => {
     const { body } = await upload(
-      'server=127.0.0.1\nport=0\nserver=127.0.0.2:1645\nsecret="a #b" # c\nusedomain=no\ntimeout=5\nsecrte=hush',
+      'server=127.0.0.1\nport=0\nserver="127.0.0.2:1645"\nsecret="a #b" # c\nusedomain=no\ntimeout=5\nsecrte=hush',
     )
     expect(body.added).toEqual(['port=1812', 'server2=127.0.0.2', 'port2=1645', 'usedomain=0', 'timeout=5'])
     expect(body.ignored).toMatchObject([{ place: 'radius.conf, line 7', text: 'secrte=…' }])

@@ -39,11 +39,11 @@ function numberIn(schema: z.ZodType<number>): (text: string) => number {
 }
 
 /** A secret may hold any character, so what follows it cannot be told from a comment without quotes. */
-function readSecret(text: string): string {
+function unwrap(text: string, isSecret: boolean): string {
   const quoted = /^"(.*?)"(?: +[#;].*)?$/.exec(text)?.[1]
-  if (quoted === undefined && withoutComment(text) !== text)
+  if (isSecret && quoted === undefined && withoutComment(text) !== text)
     throw new Error('put the secret in double quotes, or the comment on a line of its own')
-  return quoted ?? text
+  return quoted ?? withoutComment(text)
 }
 
 /** Each line's value, by key. No error or report repeats a line, since it may hold the secret. */
@@ -65,8 +65,11 @@ function parseRadiusFile(reading: Reading): RadiusChange {
   const values = readValues(reading)
   function read<Value>(key: string, parse: (text: string) => Value): Value | undefined {
     const line = values.get(key)
-    if (!line?.text) return undefined
-    return atLine(line, (text) => parse(key === 'secret' ? text : withoutComment(text)))
+    if (!line) return undefined
+    return atLine(line, (text) => {
+      const value = unwrap(text, key === 'secret')
+      return value === '' ? undefined : parse(value)
+    })
   }
   const port = read('port', readPort)
   const first = read('server', (text) => parseRadiusServer(text, port))
@@ -75,7 +78,7 @@ function parseRadiusFile(reading: Reading): RadiusChange {
   const second = read('server2', (text) => parseRadiusServer(text, secondPort))
   const parsed = radiusChangeSchema.safeParse({
     servers: (second ? [first, second] : [first]).map(formatHostPort),
-    secret: read('secret', readSecret) || undefined,
+    secret: read('secret', String),
     useDomain: read('usedomain', readSwitch),
     timeoutSeconds: read('timeout', numberIn(radiusSchema.shape.timeoutSeconds)),
     retries: read('retries', numberIn(radiusSchema.shape.retries)),

@@ -70,6 +70,7 @@ export async function startGateway(
     const listener = await startListener({
       ...intake,
       environment,
+      learningMode: services.learningMode,
       changes,
       dns,
       takeIn: (submission) => takeIn(intake, submission),

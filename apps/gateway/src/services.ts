@@ -4,6 +4,7 @@ import { destination, type Logger, pino } from 'pino'
 import { z } from 'zod'
 import { createDirectory, type Directory } from './accounts/directory.ts'
 import { createHostGuard, type HostGuard } from './accounts/host-guard.ts'
+import { createLearningMode, type LearningMode } from './accounts/learning-mode/learning-mode.ts'
 import { forgetExpiredLogins } from './accounts/login.ts'
 import { createSecrets, type Secrets } from './data-folder/keys.ts'
 import { createSite, type Site } from './data-folder/site.ts'
@@ -36,6 +37,7 @@ export interface Services {
   editor: SettingsEditor
   directory: Directory
   hosts: HostGuard
+  learningMode: LearningMode
   secrets: Secrets
   site: Site
   state: SenderState
@@ -88,7 +90,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     connections.close()
     await database.close()
   }
-  const editor = createSettingsEditor(database, layers, changes, secrets)
+  const editor = createSettingsEditor(database, layers, changes, { secrets, hosts })
   return {
     environment,
     log,
@@ -100,6 +102,17 @@ export async function openServices(environment: Environment, logLevel: string): 
     directory,
     secrets,
     hosts,
+    learningMode: createLearningMode({
+      database,
+      changes,
+      layers,
+      directory,
+      state,
+      hosts,
+      router,
+      connections,
+      log,
+    }),
     site,
     state,
     models: createModelPort(database, changes),

@@ -28,6 +28,8 @@ export interface FieldSchema {
   additionalProperties?: FieldSchema | boolean
   secret?: boolean
   multiline?: boolean
+  /** It names a host that Postern will connect to, by default on this port. */
+  hostWithPort?: number
 }
 
 const sectionHead = {
@@ -175,12 +177,3 @@ export const whatIfSchema = z.object({
   ),
 })
 export type WhatIf = z.infer<typeof whatIfSchema>
-
-export const importReportSchema = z.object({
-  summary: z.string(),
-  /** Lines of the export that come, and that go. */
-  added: z.array(z.string()),
-  removed: z.array(z.string()),
-  ignored: z.array(z.object({ place: z.string(), text: z.string(), why: z.string() })),
-})
-export type ImportReport = z.infer<typeof importReportSchema>

@@ -15,6 +15,8 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   oidc: async () => (await import('./oidc.ts')).oidcCommand,
   settings: async () => (await import('./settings.ts')).settingsCommand,
   list: async () => (await import('./lists.ts')).listsCommand,
+  restrictions: async () => (await import('./restrictions.ts')).restrictionsCommand,
+  'learning-mode': async () => (await import('./learning-mode.ts')).learningModeCommand,
   'what-if': async () => (await import('./what-if.ts')).whatIfCommand,
   route: async () => (await import('./routes.ts')).routeCommand,
   jail: async () => (await import('./jail.ts')).jailCommand,

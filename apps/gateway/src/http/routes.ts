@@ -4,12 +4,16 @@ import { addMessageRoutes } from './jail/message-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
 import { addOrganisationRoutes } from './organisation/routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
+import { addMovingInRoutes } from './settings/moving-in-routes.ts'
+import { addRestrictionRoutes } from './settings/restriction-routes.ts'
 
 /** Everything under /api/v1. */
 export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addLoginRoutes,
   addMessageRoutes,
   addLayerRoutes,
+  addRestrictionRoutes,
+  addMovingInRoutes,
   addOrganisationRoutes,
   addDemoRoutes,
 ]

@@ -1,13 +1,15 @@
 import type { ListEntry, ListHit } from '@postern/analyzers'
+import type { HostGuard } from '../accounts/host-guard.ts'
 import type { Secrets } from '../data-folder/keys.ts'
 import type { Changes } from '../database/changes.ts'
 import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
+import { parseHostPort } from '../host-port.ts'
 import type { NamedList, SettingDeclaration } from './catalogue.ts'
 import type { LayerStore } from './layer-store.ts'
 import { INSTALLATION, type Layer, type Scope } from './layers.ts'
 import { entriesIn, type Plan, planAdditions, planEntries, planSetting } from './plan.ts'
-import { sealSecrets } from './secret-values.ts'
+import { describe, sealSecrets } from './secret-values.ts'
 
 interface Owner {
   layer: string
@@ -15,10 +17,14 @@ interface Owner {
   accountId: string | null
 }
 
+type Author = { isOperator: boolean }
+type StoringNeeds = { secrets: Secrets; hosts: HostGuard }
+
 /** Every change is checked against the layer's rights and locks. */
 export interface SettingsEditor {
   /** All of it or nothing. */
-  save(scope: Scope, plan: Plan): Promise<void>
+  save(scope: Scope, plan: Plan, by: Author): Promise<void>
+  /** As the operator. */
   set(scope: Scope, declaration: SettingDeclaration, value: unknown): Promise<void>
   /** Goes back to the inherited value. */
   reset(scope: Scope, declaration: SettingDeclaration): Promise<void>
@@ -53,14 +59,23 @@ export async function storeSetting(
 }
 
 export async function storePlan(
+  { secrets, hosts }: StoringNeeds,
   tx: Transaction,
-  secrets: Secrets,
   scope: Scope,
   { settings = [], lists = [] }: Plan,
+  { isOperator }: Author,
 ): Promise<void> {
   const owner = ownerOf(scope)
   for (const { setting, value } of settings) {
     const { key, schema } = setting
+    const port = describe(schema).hostWithPort
+    if (port && scope.tenantId)
+      await hosts.admit(
+        { tenantId: scope.tenantId, isOperator },
+        key,
+        value ? [parseHostPort(String(value), port)] : [],
+        tx,
+      )
     if (value === undefined) await tx.setting.deleteMany({ where: { layer: owner.layer, key } })
     // It came from JSON, and a schema only fills in defaults.
     else
@@ -82,15 +97,15 @@ export function createSettingsEditor(
   database: Database,
   store: LayerStore,
   changes: Changes,
-  secrets: Secrets,
+  needs: StoringNeeds,
 ): SettingsEditor {
-  async function save(scope: Scope, plan: Plan): Promise<void> {
-    await database.transaction((tx) => storePlan(tx, secrets, scope, plan))
+  async function save(scope: Scope, plan: Plan, by: Author): Promise<void> {
+    await database.transaction((tx) => storePlan(needs, tx, scope, plan, by))
     // The database's notice comes a moment later; whoever made the change must see it now.
     changes.emit('change', ownerOf(scope).layer)
   }
   const change = async (scope: Scope, planFor: (layers: Layer[]) => Plan): Promise<void> =>
-    save(scope, planFor(await store.layersOf(scope)))
+    save(scope, planFor(await store.layersOf(scope)), { isOperator: true })
   const set: SettingsEditor['set'] = (scope, setting, value) =>
     change(scope, (layers) => ({ settings: [planSetting(layers, setting, value)] }))
 

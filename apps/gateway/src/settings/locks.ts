@@ -1,4 +1,5 @@
 import type { Section } from '@postern/analyzers'
+import type { Locks } from '@postern/shared'
 import { Forbidden } from '../errors.ts'
 import { type Catalogue, findList } from './catalogue.ts'
 import type { LayerStore } from './layer-store.ts'
@@ -6,9 +7,6 @@ import type { Layer } from './layers.ts'
 
 /** Stored like a setting, in a tenant's layer and in its users', but not declared as one: no user can set it. */
 export const LOCKS_KEY = 'locks'
-
-/** By section. False, for a user, lifts the default's lock. */
-export type Locks = Record<string, boolean>
 
 export function lockedBy(layers: readonly Layer[]): string[] {
   const locks: Locks = Object.assign({}, ...layers.map((layer) => layer.values[LOCKS_KEY]))

@@ -1,5 +1,6 @@
 import { defineSection, isDomain, pointsSchema, setting } from '@postern/analyzers'
 import { z } from 'zod'
+import { newAccountsSection } from '../accounts/learning-mode/section.ts'
 import { learningSection } from '../learning/section.ts'
 import { loginSection } from '../login/section.ts'
 import { welcomeSection } from '../login/welcome-section.ts'
@@ -69,7 +70,7 @@ export const recipientsSection = defineSection({
         )
         .default('refuse'),
       'Unknown recipients',
-      '"refuse" answers 550, "pass" delivers unanalysed, and an account’s address sends their mail to that account. "learn" is stored, and refuses for now.',
+      '"refuse" answers 550, "pass" delivers unanalysed, and an account’s address sends their mail to that account. "learn" asks the mail server, and creates the account.',
     ),
     alwaysDeliver: setting(
       z
@@ -219,6 +220,7 @@ export const GATEWAY_SECTIONS = [
   scoreSection,
   marksSection,
   recipientsSection,
+  newAccountsSection,
   jailSection,
   loginSection,
   welcomeSection,

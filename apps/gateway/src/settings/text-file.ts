@@ -24,6 +24,8 @@ export function decodeFile(bytes: Buffer): string {
 
 /** The lines of a file as people save it, without blank ones and comments. A line that starts `\#` starts with `#`. */
 export function readLines(name: string, bytes: Buffer): Line[] {
+  if (/^(504b0304|d0cf11e0)/.test(bytes.toString('hex', 0, 4)))
+    throw new InputError(`${name} is a workbook or an archive. Save the sheet as CSV.`)
   // Old editors pad the end with NUL or Ctrl-Z.
   const lines = decodeFile(bytes)
     .replace(/\p{Cc}+$/u, '')

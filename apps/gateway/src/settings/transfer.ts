@@ -13,6 +13,7 @@ import { atLine, type Line, readLines } from './text-file.ts'
 
 export interface Reading {
   scope: Scope
+  file: { name: string; bytes: Buffer }
   lines: readonly Line[]
   replace: boolean
   /** The command line is, and so is an operator's login. */
@@ -27,11 +28,15 @@ export interface FileKind {
   read(tx: Transaction, reading: Reading): Promise<string>
   write(db: Transaction, scope: Scope): Promise<string[]>
   isSecret?: boolean | undefined
+  isOperatorOnly?: boolean
+  hasHeadings?: boolean
+  /** Another kind exports what it reads, or there is nothing to export. */
+  isImportOnly?: boolean
 }
 
 export type TransferNeeds = Pick<
   Services,
-  'database' | 'catalogue' | 'layers' | 'secrets' | 'changes' | 'hosts'
+  'database' | 'catalogue' | 'layers' | 'secrets' | 'changes' | 'hosts' | 'hosts'
 >
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
@@ -53,15 +58,29 @@ export function tenantKind(
   }
 }
 
-export function listKind({ layers, secrets }: TransferNeeds, list: NamedList): FileKind {
+/** A list in a .MASTER or INI file may have that format's headings and comments. Elsewhere they could be entries. */
+function entryLines({ file, lines, ignore }: Reading): readonly Line[] {
+  if (!/\.(master|ini)$/i.test(file.name)) return lines
+  return lines.filter((line) => {
+    const isHeading = /^\[[^\]]*\]$/.test(line.text)
+    if (isHeading) ignore(line, 'It is a heading.')
+    return !isHeading && !line.text.startsWith(';')
+  })
+}
+
+export function listKind(needs: TransferNeeds, list: NamedList): FileKind {
   return {
     isSecret: list.isSecret,
-    async read(tx, { scope, lines, replace }) {
-      const entries = lines.map((line) => atLine(line, list.kind.parse))
-      await storePlan(tx, secrets, scope, {
-        lists: [planAdditions(await layers.layersOf(scope), list, entries, replace)],
-      })
-      return counted(lines.length, 'entry', 'entries')
+    async read(tx, reading) {
+      const entries = entryLines(reading).map((line) => atLine(line, list.kind.parse))
+      const additions = planAdditions(
+        await needs.layers.layersOf(reading.scope),
+        list,
+        entries,
+        reading.replace,
+      )
+      await storePlan(needs, tx, reading.scope, { lists: [additions] }, reading)
+      return counted(entries.length, 'entry', 'entries')
     },
     async write(db, scope) {
       refuseSecret(list)
@@ -74,6 +93,16 @@ export function listKind({ layers, secrets }: TransferNeeds, list: NamedList): F
 /** Carries a preview's report out of the transaction, and so rolls it back. */
 class Previewed extends Error {
   report: ImportReport | undefined
+}
+
+/** In an INI file a line means something only with its heading, so each gets it. */
+function underHeadings(lines: readonly string[]): readonly string[] {
+  let heading = ''
+  return lines.flatMap((line) => {
+    if (!line.startsWith('[')) return `${heading} ${line}`
+    heading = line
+    return []
+  })
 }
 
 function missingFrom(others: readonly string[], lines: readonly string[]): string[] {
@@ -91,14 +120,17 @@ export async function importFile(
   const lines = readLines(name, bytes)
   const { scope } = options
   async function read(tx: Transaction): Promise<ImportReport> {
-    const snapshot = async (): Promise<string[]> => (kind.isSecret ? [] : kind.write(tx, scope))
+    const snapshot = async (): Promise<readonly string[]> => {
+      const written = kind.isSecret ? [] : await kind.write(tx, scope)
+      return kind.hasHeadings ? underHeadings(written) : written
+    }
     const before = await snapshot()
     // A failed export leaves an empty file, which must not wipe anything.
     if (lines.length === 0 && !bytes.includes('#') && (before.length > 0 || kind.isSecret))
       throw new InputError(`${name} is empty. To import nothing on purpose, put a # comment in it.`)
     const ignored: ImportReport['ignored'] = []
     const ignore: Reading['ignore'] = ({ place, text }, why) => ignored.push({ place, text, why })
-    const summary = await kind.read(tx, { ...options, lines, ignore })
+    const summary = await kind.read(tx, { ...options, file: { name, bytes }, lines, ignore })
     const after = await snapshot()
     const report = {
       summary,

@@ -10,6 +10,7 @@ import {
 import { AccountType } from '@postern/shared'
 
 import type { Directory, LocalDomain, Owner } from '../accounts/directory.ts'
+import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { correctionAt } from '../learning/corrections.ts'
 import type { Skip } from '../scanning/outcome.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
@@ -33,6 +34,7 @@ export interface Destination {
 interface Needs {
   directory: Directory
   layers: LayerStore
+  learningMode: LearningMode
 }
 
 /** Old forms of routing, with which the mail server could be made to relay what Postern accepted. */
@@ -114,6 +116,11 @@ async function resolveLocal(needs: Needs, address: string, domain: LocalDomain):
   }
   if (!found && !ROUTED.test(address)) {
     if (unknown === 'pass') return { ...to(undefined, address), skip: 'passed' }
+    if (unknown === 'learn' && (await needs.learningMode.learn(withoutTag(foldAddress(address)), domain))) {
+      const learned = await findOwner(needs, address, domain)
+      if (learned && learned.owner.type !== AccountType.inactive)
+        return to(learned.owner, rewriteAliases ? learned.deliverTo : address)
+    }
     const catchAll = unknown.includes('@') ? await needs.directory.owner(foldAddress(unknown)) : undefined
     if (catchAll?.tenantId === tenantId && catchAll.type !== AccountType.inactive)
       return to(catchAll, catchAll.address)

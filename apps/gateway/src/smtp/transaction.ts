@@ -9,6 +9,7 @@ import {
   splitAddress,
 } from '@postern/analyzers'
 import type { Directory } from '../accounts/directory.ts'
+import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { checkGreylist, type GreylistNeeds } from '../senders/greylist.ts'
 import { checkRate, countGuess } from '../senders/throttle.ts'
 import type { ListenerPolicy } from './policy.ts'
@@ -17,6 +18,7 @@ import { Reply } from './reply.ts'
 
 export interface TransactionNeeds extends GreylistNeeds {
   directory: Directory
+  learningMode: LearningMode
   dns: Dns | undefined
 }
 

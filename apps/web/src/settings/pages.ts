@@ -1,4 +1,11 @@
-import { IconAdjustments, IconBuildingCog, IconFlask, IconServerCog } from '@tabler/icons-react'
+import {
+  IconAdjustments,
+  IconBuildingCog,
+  IconFileImport,
+  IconFlask,
+  IconLockCog,
+  IconServerCog,
+} from '@tabler/icons-react'
 import { lazyRouteComponent } from '@tanstack/react-router'
 import type { PageEntry } from '../app/pages.ts'
 
@@ -33,6 +40,20 @@ export const SETTINGS_PAGES: PageEntry[] = [
     access: 'master',
     menu: { group: 'Organisation', icon: IconBuildingCog },
   }),
+  {
+    path: '/organisation/restrictions',
+    title: 'Restrictions',
+    access: 'master',
+    component: lazyRouteComponent(() => import('../restrictions/restrictions-page.tsx'), 'RestrictionsPage'),
+    menu: { group: 'Organisation', icon: IconLockCog },
+  },
+  {
+    path: '/organisation/moving-in',
+    title: 'Moving in',
+    access: 'master',
+    component: lazyRouteComponent(() => import('../moving-in/moving-in-page.tsx'), 'MovingInPage'),
+    menu: { group: 'Organisation', icon: IconFileImport },
+  },
   ...pagesOfLayer({
     path: '/installation/settings',
     title: 'Server settings',

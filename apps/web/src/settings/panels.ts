@@ -16,6 +16,10 @@ const learning = lazy(async () => ({ default: (await import('./learning-panel.ts
 
 /** What a feature adds to a section's generated page, by the section's id. */
 export const EXTRA_PANELS: Record<string, ComponentType<PanelProps>[]> = {
+  blacklists: [lazy(async () => ({ default: (await import('./dns-terms-panel.tsx')).DnsTermsPanel }))],
+  newaccounts: [
+    lazy(async () => ({ default: (await import('../moving-in/learning-mode-panel.tsx')).LearningModePanel })),
+  ],
   bayes: [learning],
   learner: [learning],
   learning: [learning],

@@ -101,7 +101,7 @@ function Section({ section }: { section: SectionView }): ReactElement {
           className={classes.bar}
         >
           <Group gap="xs">
-            <Text size="sm" flex="1 1 180px" role="status" fw={fault ? 600 : 400}>
+            <Text size="sm" flex="1 1 280px" role="status" fw={fault ? 600 : 400}>
               {fault
                 ? `Not saved. ${faulty ? `${faulty.schema.title}: ${cause}` : fault}`
                 : `${edits.count} unsaved ${edits.count === 1 ? 'change' : 'changes'}`}

@@ -4,13 +4,13 @@ import { IconUser } from '@tabler/icons-react'
 import { type ReactElement, useState } from 'react'
 import { usePages } from '../app/requests.ts'
 
-export function UserPicker({
-  label,
-  onPick,
-}: {
+interface Props {
   label: string
   onPick(address: string): void
-}): ReactElement {
+  onClear?(): void
+}
+
+export function UserPicker({ label, onPick, onClear }: Props): ReactElement {
   const [text, setText] = useState('')
   const [search] = useDebouncedValue(text, 200)
   const accounts = usePages<{ address: string }>('/accounts', { search, limit: 8 })
@@ -21,7 +21,10 @@ export function UserPicker({
       leftSection={<IconUser size={16} />}
       data={accounts.data?.map(({ address }) => address) ?? []}
       value={text}
-      onChange={setText}
+      onChange={(typed) => {
+        setText(typed)
+        if (typed === '') onClear?.()
+      }}
       onOptionSubmit={onPick}
       selectFirstOptionOnChange
       flex="1 1 240px"

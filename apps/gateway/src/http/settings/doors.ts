@@ -23,7 +23,7 @@ export interface Door {
   audit(request: FastifyRequest, what: string): void
 }
 
-const userParams = z.object({
+export const userParams = z.object({
   user: z
     .string()
     .max(400)
@@ -34,8 +34,8 @@ const userParams = z.object({
 export async function userScopeOf(
   { database: { prisma } }: Pick<ApiNeeds, 'database'>,
   request: FastifyRequest,
+  user: string,
 ): Promise<Scope> {
-  const { user } = userParams.parse(request.params)
   const account = await (isUuid(user)
     ? prisma.account.findUnique({ where: { id: user } })
     : findAccount(prisma, user))
@@ -67,7 +67,7 @@ export function doorsOf(needs: ApiNeeds): Door[] {
       path: '/layers/users/:user',
       access: 'master',
       whose: 'a user’s',
-      scopeOf: (request) => userScopeOf(needs, request),
+      scopeOf: (request) => userScopeOf(needs, request, userParams.parse(request.params).user),
       // Only the door reads its own parameter, so routes need not see its type.
       params: (shape) => z.object({ ...(userParams.shape as object), ...shape }),
       audit: (request, what) => auditAs(request, `${userParams.parse(request.params).user}: ${what}`),

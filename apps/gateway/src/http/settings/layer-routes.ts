@@ -9,6 +9,7 @@ import { z } from 'zod'
 import { describePlan, planDraft } from '../../settings/draft.ts'
 import { tryRule } from '../../settings/rule-trial.ts'
 import { summariseSections, viewSection } from '../../settings/section-views.ts'
+import { accountOf } from '../access.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
 import { type Door, doorsOf } from './doors.ts'
@@ -48,7 +49,7 @@ function addSectionRoutes(api: Api, { catalogue, layers, editor }: ApiNeeds, doo
     async (request, reply) => {
       const scope = await door.scopeOf(request)
       const plan = planDraft(catalogue, await layers.layersOf(scope), request.body)
-      await editor.save(scope, plan)
+      await editor.save(scope, plan, accountOf(request))
       door.audit(request, describePlan(plan))
       return reply.code(204).send()
     },

@@ -5,11 +5,11 @@ import { NotFound } from '../../errors.ts'
 import type { NamedList } from '../../settings/catalogue.ts'
 import type { Layer, Scope } from '../../settings/layers.ts'
 import { matchList, pageOfList, requireReadable } from '../../settings/list-views.ts'
-import { writeLines } from '../../settings/text-file.ts'
+
 import { importFile, listKind } from '../../settings/transfer.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
 import type { Door } from './doors.ts'
-import { uploadOf } from './upload.ts'
+import { sendLines, uploadOf } from './upload.ts'
 
 export const LIST_BYTES = 8 * 1024 * 1024
 
@@ -61,11 +61,7 @@ export function addListRoutes(api: Api, needs: ApiNeeds, door: Door): void {
     route(access, `Export one of ${whose} lists`, { params }),
     async (request, reply) => {
       const { list, scope } = await open(request, request.params.list)
-      const text = writeLines(await listKind(needs, list).write(needs.database.prisma, scope))
-      return reply
-        .type('text/plain; charset=utf-8')
-        .header('content-disposition', `attachment; filename="${encodeURIComponent(list.name)}.txt"`)
-        .send(text)
+      return sendLines(reply, list.name, await listKind(needs, list).write(needs.database.prisma, scope))
     },
   )
 

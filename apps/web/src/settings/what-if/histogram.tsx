@@ -48,10 +48,12 @@ export function Histogram({ result, threshold, isStale, onChange }: Props): Reac
           Spam threshold: {threshold}
           {threshold !== result.threshold.before && ` (now ${result.threshold.before})`}
         </Text>
-        <ColorSwatch color={GOOD} size={10} withShadow={false} />
-        <Text size="sm">{total('good')} good</Text>
-        <ColorSwatch color={SPAM} size={10} withShadow={false} ml="xs" />
-        <Text size="sm">{total('spam')} spam</Text>
+        <Group gap={6} wrap="nowrap">
+          <ColorSwatch color={GOOD} size={10} withShadow={false} />
+          <Text size="sm">{total('good')} good</Text>
+          <ColorSwatch color={SPAM} size={10} withShadow={false} ml="xs" />
+          <Text size="sm">{total('spam')} spam</Text>
+        </Group>
       </Group>
       <div className={classes.frame}>
         <div

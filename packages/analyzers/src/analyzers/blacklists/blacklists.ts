@@ -110,12 +110,12 @@ export const blacklists = defineAnalyzer({
     zones: setting(
       z.array(zoneSchema).max(30).default([]),
       'Zones',
-      'For example [{"zone": "bl.example", "points": 300}]. The page on senders has every field.',
+      'Your own choice of lists. A zone and its points are enough; without codes, 127.0.0.2–99 is a listing.',
     ),
     presets: setting(
       z.array(z.enum(DNS_LIST_PRESETS.map((preset) => preset.name))).default([]),
       'Presets',
-      `Of ${DNS_LIST_PRESETS.map((preset) => preset.name).join(', ')}. Most limit free use: \`postern blacklists presets\` links to their terms.`,
+      `Of ${DNS_LIST_PRESETS.map((preset) => preset.name).join(', ')}. Most limit free use, so read their terms first.`,
     ),
     mostCredit: setting(
       pointsSchema.min(0).default(100),

@@ -16,6 +16,7 @@ import { createCallOut } from './senders/call-outs.ts'
 import { openServices, type Services } from './services.ts'
 import { takeIn } from './smtp/intake.ts'
 import { startListener } from './smtp/listener.ts'
+import { countAccepted } from './tenants/traffic-limits.ts'
 
 export interface Gateway {
   services: Services
@@ -73,7 +74,11 @@ export async function startGateway(
       learningMode: services.learningMode,
       changes,
       dns,
-      takeIn: (submission) => takeIn(intake, submission),
+      async takeIn(submission) {
+        const id = await takeIn(intake, submission)
+        await countAccepted(services, submission.destinations)
+        return id
+      },
       recordRefusals: (refusals) => recordRefusals(database.prisma, refusals),
     })
     stops.push(listener.close)

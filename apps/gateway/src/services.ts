@@ -3,6 +3,7 @@ import type { TaskList } from 'graphile-worker'
 import { destination, type Logger, pino } from 'pino'
 import { z } from 'zod'
 import { createDirectory, type Directory } from './accounts/directory.ts'
+import { proveRecentClaims } from './accounts/domain-proof.ts'
 import { createHostGuard, type HostGuard } from './accounts/host-guard.ts'
 import { createLearningMode, type LearningMode } from './accounts/learning-mode/learning-mode.ts'
 import { forgetExpiredLogins } from './accounts/login.ts'
@@ -26,6 +27,7 @@ import type { Catalogue } from './settings/catalogue.ts'
 import { createSettingsEditor, type SettingsEditor } from './settings/editing.ts'
 import { createLayerStore, type LayerStore } from './settings/layer-store.ts'
 import { readHostname } from './smtp/policy.ts'
+import { enforceQuota } from './tenants/quota.ts'
 
 export interface Services {
   environment: Environment
@@ -78,6 +80,9 @@ export async function openServices(environment: Environment, logLevel: string): 
     },
     learn: (payload) => teachPending(database, z.object({ tenantId: z.string() }).parse(payload).tenantId),
     welcome: (payload) => sendWelcomes({ database, layers, site }, payload),
+    quota: (payload) =>
+      enforceQuota({ database, state }, z.object({ tenantId: z.string() }).parse(payload).tenantId),
+    prove: () => proveRecentClaims({ database, dns }),
     prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')

@@ -5,7 +5,7 @@ export const profileSchema = z.object({
   title: z.string(),
   /** A data URL. */
   logo: z.string().nullable(),
-  isSuspended: z.boolean(),
+
   /** For an operator of more than one tenant. */
   runsOthers: z.boolean(),
 })
@@ -62,6 +62,10 @@ export const tenantItemSchema = usageSchema.extend({
   createdAt: z.string(),
 })
 export type TenantItem = z.infer<typeof tenantItemSchema>
+
+/** The tenant, and the one-time link at which its master sets a password. */
+export const masterLinkSchema = z.object({ id: z.string(), link: z.string().nullable() })
+export type MasterLink = z.infer<typeof masterLinkSchema>
 
 export const claimItemSchema = z.object({
   id: z.string(),

@@ -1,4 +1,4 @@
-import { AccountType } from '@postern/shared'
+import { AccountType, type Limits } from '@postern/shared'
 import { type Changes, cached, DIRECTORY } from '../database/changes.ts'
 import type { Database } from '../database/database.ts'
 
@@ -22,6 +22,7 @@ export interface Directory {
   domain(name: string): Promise<LocalDomain | undefined>
   /** The account with this address or alias. */
   owner(address: string): Promise<Owner | undefined>
+  limits(tenantId: string): Promise<Limits>
   firstMaster(tenantId: string): Promise<string | undefined>
   /** The domain whose postmaster gets mail to a bare `postmaster`. */
   firstDomain(): Promise<string | undefined>
@@ -37,10 +38,26 @@ const DOMAIN = `
   SELECT domains.name, "tenantId", "primary", suspended AS "isSuspended"
   FROM domains JOIN tenants ON tenants.id = "tenantId" WHERE domains.name = $1`
 
+const LIMITS = 'SELECT "maxAccounts", "maxMegabytes", "maxMessagesPerHour" FROM tenants WHERE id = $1'
+const NO_LIMITS = { maxAccounts: null, maxMegabytes: null, maxMessagesPerHour: null }
+
 export function createDirectory({ pool, prisma }: Database, changes: Changes): Directory {
+  /** Named, so that each connection plans the statement only once. */
+  async function first<Row extends object>(
+    name: string,
+    text: string,
+    key: string,
+  ): Promise<Row | undefined> {
+    return (await pool.query<Row>({ name, text, values: [key] })).rows[0]
+  }
   return {
-    domain: cached(changes, CACHE, async (name) => (await pool.query<LocalDomain>(DOMAIN, [name])).rows[0]),
-    owner: cached(changes, CACHE, async (address) => (await pool.query<Owner>(OWNER, [address])).rows[0]),
+    domain: cached(changes, CACHE, (name) => first<LocalDomain>('domain', DOMAIN, name)),
+    owner: cached(changes, CACHE, (address) => first<Owner>('owner', OWNER, address)),
+    limits: cached(
+      changes,
+      CACHE,
+      async (tenantId) => (await first<Limits>('limits', LIMITS, tenantId)) ?? NO_LIMITS,
+    ),
     async firstMaster(tenantId) {
       const orderBy = [{ isOperator: 'desc' }, { id: 'asc' }] as const
       return (

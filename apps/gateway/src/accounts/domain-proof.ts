@@ -1,6 +1,8 @@
 import type { Dns } from '@postern/analyzers'
+import type { ClaimItem } from '@postern/shared'
+import { validate as isUuid } from 'uuid'
 import type { Database, Transaction } from '../database/database.ts'
-import type { DomainClaim } from '../database/generated/client.ts'
+import type { DomainClaim, Tenant } from '../database/generated/client.ts'
 import { InputError, NotFound } from '../errors.ts'
 import { recordAudit } from './audit.ts'
 import { activateDomain, domainName, proofOf } from './domains.ts'
@@ -15,6 +17,22 @@ const WATCH_DAYS = 7
 export async function findClaim(db: Transaction, tenantId: string, name: string): Promise<DomainClaim> {
   const claim = await db.domainClaim.findFirst({ where: { tenantId, name: domainName(name) } })
   if (!claim) throw new NotFound(`There is no waiting domain ${name}`)
+  return claim
+}
+
+export async function listClaims(db: Transaction): Promise<ClaimItem[]> {
+  const claims = await db.domainClaim.findMany({ include: { tenant: true }, orderBy: { id: 'asc' } })
+  return claims.map(({ id, name, tenant, createdAt }) => ({
+    id,
+    name,
+    tenant: tenant.name,
+    createdAt: createdAt.toISOString(),
+  }))
+}
+
+export async function claimById(db: Transaction, id: string): Promise<DomainClaim & { tenant: Tenant }> {
+  const claim = isUuid(id) && (await db.domainClaim.findUnique({ where: { id }, include: { tenant: true } }))
+  if (!claim) throw new NotFound('That domain is no longer waiting')
   return claim
 }
 

@@ -26,7 +26,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   queue: async () => (await import('./queue.ts')).queueCommand,
   scan: async () => (await import('./scan.ts')).scanCommand,
   evaluate: async () => (await import('./evaluate.ts')).evaluateCommand,
-  tenant: async () => (await import('./accounts.ts')).tenantsCommand,
+  tenant: async () => (await import('./tenants.ts')).tenantsCommand,
   bundle: async () => (await import('./bundles.ts')).bundleCommand,
   state: async () => (await import('./senders.ts')).stateCommand,
   blacklists: async () => (await import('./senders.ts')).blacklistsCommand,

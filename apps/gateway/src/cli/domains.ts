@@ -4,7 +4,7 @@ import { findClaim, proveClaim } from '../accounts/domain-proof.ts'
 import { activateDomain, addDomain, changeDomain, listDomains, removeDomain } from '../accounts/domains.ts'
 import { chooseTenant } from '../accounts/tenants.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
-import { changeTenant } from './in-tenant.ts'
+import { changeInTenant } from './in-tenant.ts'
 import { printRows } from './terminal.ts'
 
 type DomainOptions = LayerOptions & { primary?: string | false; login?: string }
@@ -48,7 +48,7 @@ const list = tenantCommand('list', 'show the domains, and those that wait for pr
 
 const add = domainSubcommand('add', 'add a domain, which takes effect at once').action(
   (name: string, options: DomainOptions) =>
-    changeTenant(
+    changeInTenant(
       options,
       'Add a domain',
       async (tx, actor) => (await addDomain(tx, actor, { ...changeOf(options), name })).name,
@@ -58,7 +58,7 @@ const add = domainSubcommand('add', 'add a domain, which takes effect at once').
 const set = domainSubcommand('set', 'change a domain')
   .option('--no-primary', 'make it a primary domain')
   .action((name: string, options: DomainOptions) =>
-    changeTenant(options, 'Change a domain', async (tx, { tenantId }) => {
+    changeInTenant(options, 'Change a domain', async (tx, { tenantId }) => {
       await changeDomain(tx, tenantId, name, changeOf(options))
       return name
     }),
@@ -67,7 +67,7 @@ const set = domainSubcommand('set', 'change a domain')
 const approve = tenantCommand('approve', 'let a master’s domain take effect without proof')
   .argument('<domain>')
   .action((name: string, options: LayerOptions) =>
-    changeTenant(options, 'Approve a domain', async (tx, { tenantId }) => {
+    changeInTenant(options, 'Approve a domain', async (tx, { tenantId }) => {
       await activateDomain(tx, await findClaim(tx, tenantId, name))
       return name
     }),
@@ -88,7 +88,7 @@ const prove = tenantCommand('prove', 'look for a waiting domain’s TXT record n
 const remove = tenantCommand('remove', 'remove a domain that has no accounts, or decline a waiting one')
   .argument('<domain>')
   .action((name: string, options: LayerOptions) =>
-    changeTenant(options, 'Remove a domain', async (tx, { tenantId }) => {
+    changeInTenant(options, 'Remove a domain', async (tx, { tenantId }) => {
       await removeDomain(tx, tenantId, name)
       return name
     }),

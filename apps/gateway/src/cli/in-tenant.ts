@@ -5,7 +5,7 @@ import type { Transaction } from '../database/database.ts'
 import { type LayerOptions, withServices } from './context.ts'
 
 /** Makes one change as the operator, and audits it. `work` returns what it acted on. */
-export function changeTenant(
+export function changeInTenant(
   options: LayerOptions,
   action: string,
   work: (tx: Transaction, actor: Actor) => Promise<string>,

@@ -1,5 +1,6 @@
 import { Command } from 'commander'
 import { auditCommandLine } from '../accounts/audit.ts'
+import { everyItem } from '../database/filters.ts'
 import { dropDelivery, flushQueue, listQueue, retryFailed } from '../delivery/queue.ts'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
@@ -29,13 +30,9 @@ const list = tenantCommand('list', 'show waiting and failed deliveries')
   .option('--json', 'print JSON')
   .action((options: LayerOptions) =>
     withQueue(options, async ({ database }, tenantId) => {
-      const query = { search: '', limit: 10_000 }
-      let page = await listQueue(database.prisma, tenantId, query)
-      const { items } = page
-      while (page.next) {
-        page = await listQueue(database.prisma, tenantId, { ...query, cursor: page.next })
-        items.push(...page.items)
-      }
+      const items = await everyItem((cursor) =>
+        listQueue(database.prisma, tenantId, { search: '', limit: 10_000, cursor }),
+      )
       printRows(
         options.json,
         items,

@@ -7,9 +7,10 @@ import { describeAccount } from '../accounts/audit.ts'
 import type { Actor } from '../accounts/host-guard.ts'
 import { chooseTenant, findAccount } from '../accounts/tenants.ts'
 import type { Transaction } from '../database/database.ts'
+import { everyItem } from '../database/filters.ts'
 import { InputError, NotFound } from '../errors.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
-import { changeTenant } from './in-tenant.ts'
+import { changeInTenant } from './in-tenant.ts'
 import { printRows } from './terminal.ts'
 
 interface AccountOptions extends LayerOptions {
@@ -66,12 +67,7 @@ const list = tenantCommand('list', 'show the accounts')
     withServices(async ({ database: { prisma } }) => {
       const actor = { tenantId: (await chooseTenant(prisma, options.tenant)).id, isOperator: true }
       const query = { search, type: options.type, limit: 10_000 }
-      let page = await listAccounts(prisma, actor, query)
-      const { items } = page
-      while (page.next) {
-        page = await listAccounts(prisma, actor, { ...query, cursor: page.next })
-        items.push(...page.items)
-      }
+      const items = await everyItem((cursor) => listAccounts(prisma, actor, { ...query, cursor }))
       printRows(
         options.json,
         items,
@@ -87,7 +83,7 @@ const list = tenantCommand('list', 'show the accounts')
 
 const add = accountSubcommand('add', 'create an account; a user unless --type says otherwise').action(
   (address: string, options: AccountOptions) =>
-    changeTenant(options, 'Add an account', async (tx, actor) =>
+    changeInTenant(options, 'Add an account', async (tx, actor) =>
       describeAccount(await addAccount(tx, actor, { ...changeOf(options), address, aliases: options.alias })),
     ),
 )
@@ -98,7 +94,7 @@ const set = accountSubcommand('set', 'change an account')
   .option('--remove-alias <address>', 'may be repeated', collect)
   .option('--rename <address>', 'the old address becomes an alias')
   .action((address: string, options: AccountOptions) =>
-    changeTenant(options, 'Change an account', async (tx, actor) => {
+    changeInTenant(options, 'Change an account', async (tx, actor) => {
       const account = await accountInTenant(tx, actor, await idOf(tx, actor, address))
       const known = account.aliases.map((alias) => alias.address)
       const gone = (options.removeAlias ?? []).map(foldAddress)
@@ -118,7 +114,7 @@ const set = accountSubcommand('set', 'change an account')
 const remove = tenantCommand('remove', 'delete an account; masters can still release its held mail')
   .argument('<address>')
   .action((address: string, options: LayerOptions) =>
-    changeTenant(
+    changeInTenant(
       options,
       'Remove an account',
       async (tx, actor) => (await removeAccount(tx, actor, await idOf(tx, actor, address))).address,

@@ -5,7 +5,7 @@ import { chooseTenant } from '../accounts/tenants.ts'
 import { listRoutes, setRoute, tryRoute } from '../delivery/route-editing.ts'
 import { removeRoute, routeName } from '../delivery/route-store.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
-import { changeTenant } from './in-tenant.ts'
+import { changeInTenant } from './in-tenant.ts'
 import { printRows, readInput, readPassword } from './terminal.ts'
 
 const set = tenantCommand('set', 'say where a domain’s mail goes')
@@ -75,7 +75,7 @@ const test = tenantCommand('test', 'connect to a route’s hosts, and send nothi
 const remove = tenantCommand('remove', 'remove a route')
   .argument('<name>')
   .action((name: string, options: LayerOptions) =>
-    changeTenant(options, 'Remove a route', async (tx, { tenantId }) => {
+    changeInTenant(options, 'Remove a route', async (tx, { tenantId }) => {
       await removeRoute(tx, tenantId, routeName(name))
       return name
     }),

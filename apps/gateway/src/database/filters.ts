@@ -31,3 +31,22 @@ export function firstIdAt(time: Date): string {
   const hex = Math.max(0, time.getTime()).toString(16).padStart(12, '0')
   return `${hex.slice(0, 8)}-${hex.slice(8)}-7000-8000-000000000000`
 }
+
+export async function* eachItem<Item>(
+  load: (cursor: string | undefined) => Promise<Page<Item>>,
+): AsyncGenerator<Item> {
+  let cursor: string | undefined
+  do {
+    const page = await load(cursor)
+    yield* page.items
+    cursor = page.next ?? undefined
+  } while (cursor)
+}
+
+export async function everyItem<Item>(
+  load: (cursor: string | undefined) => Promise<Page<Item>>,
+): Promise<Item[]> {
+  const items = []
+  for await (const item of eachItem(load)) items.push(item)
+  return items
+}

@@ -12,6 +12,7 @@ import type { Directory } from '../accounts/directory.ts'
 import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { checkGreylist, type GreylistNeeds } from '../senders/greylist.ts'
 import { checkRate, countGuess } from '../senders/throttle.ts'
+import { checkTenantRate } from '../tenants/traffic-limits.ts'
 import type { ListenerPolicy } from './policy.ts'
 import { checkRelaySender, type Destination, onTheWire, resolveRecipient } from './recipients.ts'
 import { Reply } from './reply.ts'
@@ -99,6 +100,7 @@ export async function addRecipient(
     throw new Reply(452, `4.5.3 Too many recipients: the limit is ${maxRecipients} a message`)
   try {
     const destination = await resolveRecipient(needs, address, relayTenant, Boolean(envelope.client.isLocal))
+    await checkTenantRate(needs, destination.tenantId)
     await checkNullSender(needs, transaction, destination)
     if (isStranger(transaction)) await checkGreylist(needs, envelope, destination)
     destinations.set(key, destination)

@@ -9,14 +9,14 @@ export const LOGO_BYTES = 200_000
 const LOGO_TYPES = ['image/png', 'image/jpeg', 'image/webp', 'image/gif']
 
 export async function readProfile(db: Transaction, { tenantId, isOperator }: Actor): Promise<Profile> {
-  const { title, logo, suspended } = await db.tenant.findUniqueOrThrow({
+  const { title, logo } = await db.tenant.findUniqueOrThrow({
     where: { id: tenantId },
     include: { logo: true },
   })
   return {
     title,
     logo: logo && `data:${logo.type};base64,${Buffer.from(logo.bytes).toString('base64')}`,
-    isSuspended: suspended,
+
     runsOthers: Boolean(isOperator) && (await db.tenant.count({ take: 2 })) > 1,
   }
 }

@@ -11,11 +11,11 @@ import { useDisclosure } from '@mantine/hooks'
 import { IconKey, IconLogout, IconMoon, IconSun, IconUserCircle } from '@tabler/icons-react'
 import { Link, Outlet } from '@tanstack/react-router'
 import { lazy, type ReactElement, Suspense } from 'react'
-import { Brand } from '../components/brand.tsx'
 import { Failure, Loading } from '../components/states.tsx'
 import { LoginPage } from '../login/login-page.tsx'
 import { useLogOut, useSession } from '../login/session.ts'
 import { SWITCHED_BAR_HEIGHT, SwitchedBar } from '../login/switched-view.tsx'
+import { OwnBrand } from '../organisation/own-brand.tsx'
 import { MainMenu } from './menu.tsx'
 import classes from './shell.module.css'
 
@@ -78,7 +78,7 @@ export function Shell(): ReactElement {
         {session.data.switchedFrom && <SwitchedBar email={session.data.email} />}
         <Group h={55} px="md" gap="sm" wrap="nowrap">
           <Burger opened={isMenuOpen} onClick={menu.toggle} hiddenFrom="md" size="sm" aria-label="Menu" />
-          <Brand />
+          <OwnBrand />
           <Group flex={1} justify="end" wrap="nowrap">
             <AccountMenu email={session.data.email} />
           </Group>

@@ -1,4 +1,6 @@
 import {
+  IconBuilding,
+  IconBuildingCommunity,
   IconChartBar,
   IconClockPause,
   IconHistory,
@@ -53,6 +55,20 @@ export const ORGANISATION_PAGES: PageEntry[] = [
     access: 'master',
     component: lazyRouteComponent(() => import('../senders/senders-page.tsx'), 'SendersPage'),
     menu: { group: 'Organisation', icon: IconRadar },
+  },
+  {
+    path: '/profile',
+    title: 'Name and usage',
+    access: 'master',
+    component: lazyRouteComponent(() => import('./profile-page.tsx'), 'ProfilePage'),
+    menu: { group: 'Organisation', icon: IconBuilding },
+  },
+  {
+    path: '/organisations',
+    title: 'Organisations',
+    access: 'operator',
+    component: lazyRouteComponent(() => import('../installation/tenants-page.tsx'), 'TenantsPage'),
+    menu: { group: 'Installation', icon: IconBuildingCommunity },
   },
   {
     path: '/audit',

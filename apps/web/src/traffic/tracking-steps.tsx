@@ -57,7 +57,9 @@ export function TrackingSteps({ record }: { record: TrackingRecord }): ReactElem
             <Button
               variant="default"
               size="xs"
-              renderRoot={(props) => <Link to="/" search={{ scope: 'tenant', open: record.id }} {...props} />}
+              renderRoot={(props) => (
+                <Link to="/" search={{ scope: 'tenant', view: 'all', message: record.id }} {...props} />
+              )}
             >
               Open in the jail
             </Button>

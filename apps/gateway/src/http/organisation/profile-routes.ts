@@ -1,7 +1,8 @@
-import { profileSchema, titleSchema } from '@postern/shared'
+import { profileSchema, titleSchema, usageSchema } from '@postern/shared'
 import { z } from 'zod'
 import { InputError } from '../../errors.ts'
 import { readProfile, setLogo } from '../../tenants/profile.ts'
+import { usageOf } from '../../tenants/usage.ts'
 import { accountOf, tenantIdOf } from '../access.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
@@ -21,6 +22,12 @@ export function addProfileRoutes(api: Api, { database: { prisma } }: Pick<ApiNee
       auditAs(request, request.body.title)
       return reply.code(204).send()
     },
+  )
+
+  api.get(
+    '/organisation/usage',
+    route('master', 'The organisation’s usage and limits', { answer: usageSchema }),
+    (request) => usageOf(prisma, tenantIdOf(request)),
   )
 
   api.put('/organisation/logo', route('master', 'Set the logo'), async (request, reply) => {

@@ -7,6 +7,7 @@ import { addQueueRoutes } from './queue-routes.ts'
 import { addRecordRoutes } from './record-routes.ts'
 import { addRelayRoutes } from './relay-routes.ts'
 import { addSenderRoutes } from './sender-routes.ts'
+import { addTenantRoutes } from './tenant-routes.ts'
 
 /** What masters and operators use to run a tenant and the installation. */
 export function addOrganisationRoutes(api: Api, needs: ApiNeeds): void {
@@ -18,4 +19,5 @@ export function addOrganisationRoutes(api: Api, needs: ApiNeeds): void {
   addSenderRoutes(api, needs)
   addAccessListRoutes(api, needs)
   addProfileRoutes(api, needs)
+  addTenantRoutes(api, needs)
 }

@@ -1,6 +1,7 @@
 // What the repository's own scripts need from the gateway. Not a public interface.
 
 export { authenticate, Message, reverseQuery } from '@postern/analyzers'
+export { COMMANDS } from './cli/commands.ts'
 export { startEmbedded } from './database/embedded.ts'
 export { migrate } from './database/migrate.ts'
 export { createResolver } from './dns/resolver.ts'

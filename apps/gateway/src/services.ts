@@ -83,6 +83,8 @@ export async function openServices(environment: Environment, logLevel: string): 
     quota: (payload) =>
       enforceQuota({ database, state }, z.object({ tenantId: z.string() }).parse(payload).tenantId),
     prove: () => proveRecentClaims({ database, dns }),
+    'sync-directories': async () =>
+      (await import('./ldap/sync.ts')).syncDueDirectories({ database, changes, hosts, secrets, log }),
     prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')

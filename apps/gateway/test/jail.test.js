@@ -308,6 +308,11 @@ describe('a shared jail', () => {
     expect((await ann('GET', `/messages/${id}`)).status).toBe(404)
   })
 
+  test('cannot be taken by a master for themselves', async () => {
+    const share = { account: 'bob@example.org', with: 'master@example.org' }
+    expect((await master('POST', '/shares', share)).status).toBe(403)
+  })
+
   test('can be given by its owner, within the organisation', async () => {
     expect(
       (await bob('POST', '/shares', { account: 'bob@example.org', with: 'kim@example.net' })).status,

@@ -23,6 +23,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   track: async () => (await import('./tracking.ts')).trackCommand,
   share: async () => (await import('./shares.ts')).sharesCommand,
   stats: async () => (await import('./tracking.ts')).statsCommand,
+  ldap: async () => (await import('./ldap.ts')).ldapCommand,
   queue: async () => (await import('./queue.ts')).queueCommand,
   scan: async () => (await import('./scan.ts')).scanCommand,
   evaluate: async () => (await import('./evaluate.ts')).evaluateCommand,

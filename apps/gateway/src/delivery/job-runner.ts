@@ -66,6 +66,7 @@ export async function startJobRunner(
   const parsedCronItems = parseCronItems([
     { task: 'daily', match: '17 3 * * *', options: { backfillPeriod: 0 } },
     { task: 'prove', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
+    { task: 'sync-directories', match: '* * * * *', options: { backfillPeriod: 0 } },
     { task: 'prune', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
   ])
   async function start(): Promise<Runner> {

@@ -1,6 +1,7 @@
 import type { Api, ApiNeeds } from './api.ts'
 import { addDemoRoutes } from './demo-routes.ts'
 import { addMessageRoutes } from './jail/message-routes.ts'
+import { addLdapRoutes } from './ldap-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
 import { addOrganisationRoutes } from './organisation/routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
@@ -11,6 +12,7 @@ import { addRestrictionRoutes } from './settings/restriction-routes.ts'
 export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addLoginRoutes,
   addMessageRoutes,
+  addLdapRoutes,
   addLayerRoutes,
   addRestrictionRoutes,
   addMovingInRoutes,

@@ -4,7 +4,7 @@ import { findAccount } from '../accounts/tenants.ts'
 import { cleanLine } from '../database/clean-text.ts'
 import type { Transaction } from '../database/database.ts'
 import type { Account, Prisma } from '../database/generated/client.ts'
-import { InputError, NotFound } from '../errors.ts'
+import { Forbidden, InputError, NotFound } from '../errors.ts'
 import { actsAsMaster, type Viewer } from './scope.ts'
 
 const ADDRESS = { select: { address: true } } as const
@@ -73,6 +73,11 @@ export async function shareJail(db: Transaction, viewer: Viewer, share: NewShare
   const data = share.isGroup
     ? { accountId: owner.id, delegateId: null, group: cleanLine(share.with) }
     : { accountId: owner.id, delegateId: (await delegateOf(db, owner, share.with)).id, group: '' }
+  // A shared jail is read freely, which would get a master around the setting and the audit of reading.
+  const isForSelf =
+    viewer.kind === 'account' && data.delegateId === (viewer.switchedFrom ?? viewer.account).id
+  if (isForSelf && rightsOf(owner.type).useJail)
+    throw new Forbidden(`Only ${owner.address} can share that jail with you`)
   if (!(await db.jailShare.findFirst({ where: data })))
     await db.jailShare.createMany({ data, skipDuplicates: true })
   return owner

@@ -4,6 +4,7 @@ import { isBuiltInPassword } from '../accounts/login.ts'
 import type { Transaction } from '../database/database.ts'
 import type { Account } from '../database/generated/client.ts'
 import { messageOf, NotLoggedIn } from '../errors.ts'
+import { isDirectoryPassword } from '../ldap/bind.ts'
 import type { Services } from '../services.ts'
 import { askRadius } from './radius/ask.ts'
 
@@ -12,7 +13,8 @@ export type PasswordMethod = Exclude<LoginMethod, 'oidc'>
 /** False for a wrong password; throws when it cannot tell. The password is never empty. */
 type PasswordCheck = (services: Services, account: Account, password: string) => Promise<boolean>
 
-const CHECKS: Partial<Record<PasswordMethod, PasswordCheck>> = {
+const CHECKS: Record<PasswordMethod, PasswordCheck> = {
+  directory: isDirectoryPassword,
   'built-in': (_services, account, password) => isBuiltInPassword(account, password),
   radius: async (services, account, password) => (await askRadius(services, account, password)).isAccepted,
 }
@@ -49,9 +51,7 @@ export async function checkPassword(
     return 'built-in'
   if (method === 'oidc') throw new NotLoggedIn('Your organisation logs in by single sign-on, not by password')
   try {
-    const check = CHECKS[method]
-    if (!check) throw new Error('this method is not available')
-    return (await check(services, account, password)) ? method : undefined
+    return (await CHECKS[method](services, account, password)) ? method : undefined
   } catch (error) {
     services.log.warn(
       { account: account.address, method, cause: messageOf(error) },

@@ -3,6 +3,7 @@ import type { FileKindView } from '@postern/shared'
 import { formatAccountsFile } from '../accounts/accounts-file.ts'
 import { importAccounts, loadRoster } from '../accounts/roster-store.ts'
 import { admitFor, formatRoute, importRoutes, loadRoutes } from '../delivery/route-store.ts'
+import { ldapKind } from '../ldap/file.ts'
 import { radiusKind } from '../login/radius/file.ts'
 import { linesOfTable } from '../moving-in/account-rows.ts'
 import { isTable } from '../moving-in/account-table.ts'
@@ -48,6 +49,7 @@ export function fileKinds(needs: TransferNeeds): Map<string, FileKind> {
   const lists = [...needs.catalogue.lists.values()].map((list) => [list.name, listKind(needs, list)] as const)
   return new Map([
     ['accounts', accounts],
+    ['ldap', ldapKind(needs)],
     ['radius', radiusKind(needs)],
     ['domainrelay', domainrelay(needs)],
     ['access', { ...access, isOperatorOnly: true }],

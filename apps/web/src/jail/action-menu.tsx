@@ -1,4 +1,4 @@
-import { Button, Group, Kbd, Menu } from '@mantine/core'
+import { Box, Button, Group, Kbd, Menu } from '@mantine/core'
 import type { JailAction } from '@postern/shared'
 import { IconArrowBackUp, IconChevronDown, IconLockOpen, IconTrash, IconUserPlus } from '@tabler/icons-react'
 import { Fragment, type ReactElement } from 'react'
@@ -105,8 +105,18 @@ export function ActionButtons({
         {releaseLabel}
       </Button>
       {hasLists && mayRelease(target) && (
-        <Button {...button('release-friend')} variant="light" leftSection={<IconUserPlus size={16} />}>
-          {ACTION_TITLES['release-friend']}
+        <Button
+          {...button('release-friend')}
+          variant="light"
+          aria-label={ACTION_TITLES['release-friend']}
+          leftSection={<IconUserPlus size={16} />}
+        >
+          <Box component="span" visibleFrom="sm">
+            {ACTION_TITLES['release-friend']}
+          </Box>
+          <Box component="span" hiddenFrom="sm">
+            Release and befriend
+          </Box>
         </Button>
       )}
       {isInBin && (

@@ -2,6 +2,7 @@ import { Tabs } from '@mantine/core'
 import type { ComponentType, ReactElement } from 'react'
 import { useUrlState } from '../app/url-state.ts'
 import { Page } from '../components/page.tsx'
+import { DirectoryTab } from '../directories/directory-tab.tsx'
 import { OidcTab } from './oidc-tab.tsx'
 import { PolicyTab } from './policy-tab.tsx'
 import { RadiusTab } from './radius-tab.tsx'
@@ -11,6 +12,7 @@ import { WelcomeTab } from './welcome-tab.tsx'
 const TABS: Record<string, { title: string; Content: ComponentType }> = {
   policy: { title: 'Policy', Content: PolicyTab },
   welcome: { title: 'Welcome', Content: WelcomeTab },
+  directory: { title: 'Directory', Content: DirectoryTab },
   radius: { title: 'RADIUS', Content: RadiusTab },
   oidc: { title: 'Single sign-on', Content: OidcTab },
 }

@@ -17,7 +17,7 @@ function addressIn(text: string): string {
 }
 
 function typeIn(text: string): number {
-  const type = /^\d+([.,]0+)?$/.test(text) ? Number.parseInt(text, 10) : TYPES.get(plainName(text))
+  const type = /^\d/.test(text) ? Number(text.replace(',', '.')) : TYPES.get(plainName(text))
   if (type === undefined || !ACCOUNT_TYPES.includes(type))
     throw new Error(
       `"${text}" is not an account type: use ${ACCOUNT_TYPES.join(', ')}, or ${[...TYPES.keys()].join(', ')}`,

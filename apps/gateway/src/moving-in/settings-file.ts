@@ -70,7 +70,10 @@ export async function applySettings(
       // Its value is left out: it could be a password.
       ignore({ ...line, text: name }, OBSOLETE.get(name.toLowerCase()) ?? 'Postern has no such setting.')
     } else if (!home || (!home.tenantId && !isOperator)) {
-      ignore(line, `${setting.key} is set for the whole ${setting.layer}, and not from here.`)
+      ignore(
+        line,
+        `${setting.key} is set for the whole ${setting.layer === 'tenant' ? 'organisation' : setting.layer}, and not from here.`,
+      )
     } else {
       const layers = await needs.layers.layersOf(home)
       const planned = atLine(line, () => planSetting(layers, setting, typed(value, setting)))

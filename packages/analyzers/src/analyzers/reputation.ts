@@ -22,7 +22,7 @@ export async function reputationKeys(scan: Scan): Promise<string[]> {
 export const reputation = defineAnalyzer({
   id: 'reputation',
   title: 'Reputation',
-  help: 'Remembers what each client and proven domain has sent to this tenant, with a half-life of two weeks. It is worth at most half the spam threshold.',
+  help: 'Remembers what each client and proven domain has sent to your organisation, with a half-life of two weeks. It is worth at most half the spam threshold.',
   stage: 'connection',
   settings: {},
   findings: {

@@ -78,7 +78,7 @@ async function lessonsOf(context: TrapContext, shared: List<string>): Promise<Me
 export const traps = defineAnalyzer({
   id: 'traps',
   title: 'Spam traps',
-  help: 'Learns from mail to addresses that nobody uses. One tenant’s traps never affect another’s mail.',
+  help: 'Learns from mail to addresses that nobody uses. One organisation’s traps never affect another’s mail.',
   stage: 'envelope',
   layer: 'tenant',
   readsRecipient: true,

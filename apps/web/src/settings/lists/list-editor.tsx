@@ -99,7 +99,7 @@ export function ListEditor({ list, isLocked }: ListProps): ReactElement {
     setChosen(chosen.includes(key) ? chosen.filter((each) => each !== key) : [...chosen, key])
   return (
     <Panel
-      title={`${list.title} list`}
+      title={list.title}
       intro={list.help}
       actions={<ListFiles path={path} list={list} isLocked={isLocked} />}
     >

@@ -1,4 +1,4 @@
-import { Tabs } from '@mantine/core'
+import { NativeSelect, Tabs } from '@mantine/core'
 import type { SectionView } from '@postern/shared'
 import { type ReactNode, useState } from 'react'
 import { useUrlState } from '../../app/url-state.ts'
@@ -16,7 +16,15 @@ export function Lists({ section: { lists, isLocked } }: { section: SectionView }
   if (lists.length === 1) return editor
   return (
     <Tabs value={list.name} onChange={choose} variant="pills">
-      <Tabs.List aria-label="Lists" mb="xs">
+      <NativeSelect
+        aria-label="List"
+        hiddenFrom="sm"
+        mb="xs"
+        data={lists.map(({ name, title }) => ({ value: name, label: title }))}
+        value={list.name}
+        onChange={(event) => choose(event.currentTarget.value)}
+      />
+      <Tabs.List aria-label="Lists" visibleFrom="sm" mb="xs">
         {lists.map(({ name, title }) => (
           <Tabs.Tab key={name} value={name}>
             {title}

@@ -11,6 +11,7 @@ import type { HostPort } from './host-port.ts'
 import { startWebServer } from './http/server.ts'
 import { startIndexer } from './jail/search/indexer.ts'
 import { recordRefusals } from './jail/tracking.ts'
+import { createFollowUpTask } from './responses/follow-ups.ts'
 import { createScanPool } from './scanning/pool.ts'
 import { createCallOut } from './senders/call-outs.ts'
 import { openServices, type Services } from './services.ts'
@@ -63,7 +64,8 @@ export async function startGateway(
     stops.push(await followChanges(database.connection, changes))
     // Whatever kept mail waiting may have been mended by this very start.
     await flushQueue(database)
-    stops.push((await startJobRunner(database, services.tasks, log)).stop)
+    const tasks = { ...services.tasks, 'follow-up': createFollowUpTask({ ...services, scanner }) }
+    stops.push((await startJobRunner(database, tasks, log)).stop)
     await scanner.ready()
     stops.push(startIndexer({ ...services, scanner }))
 
@@ -72,6 +74,7 @@ export async function startGateway(
       ...intake,
       environment,
       learningMode: services.learningMode,
+      secrets: services.secrets,
       changes,
       dns,
       async takeIn(submission) {

@@ -20,6 +20,7 @@ export const actionSchema = z.enum([
   'passed',
   'relayed',
   'learned',
+  'absorbed',
 ])
 export type Action = z.infer<typeof actionSchema>
 

@@ -28,6 +28,8 @@ export interface FieldSchema {
   additionalProperties?: FieldSchema | boolean
   secret?: boolean
   multiline?: boolean
+  /** It is the text of a mail template: each placeholder, with an example. */
+  placeholders?: Record<string, string>
   /** It names a host that Postern will connect to, by default on this port. */
   hostWithPort?: number
 }

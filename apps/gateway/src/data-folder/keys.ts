@@ -1,4 +1,12 @@
-import { createCipheriv, createDecipheriv, createHash, randomBytes, randomUUID } from 'node:crypto'
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHash,
+  createHmac,
+  randomBytes,
+  randomUUID,
+  timingSafeEqual,
+} from 'node:crypto'
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Environment } from '../environment.ts'
@@ -47,10 +55,13 @@ export async function loadCertificate(
   return { cert: pem, key: pem }
 }
 
-/** Encrypts the passwords that Postern must present to other servers. */
+/** Encrypts the passwords that Postern must present to other servers, and signs what it must know again. */
 export interface Secrets {
   seal(text: string): Promise<string>
   open(sealed: string): Promise<string>
+  /** Up to 64 hex digits, which survive a change of case. One purpose's signature is worthless for another. */
+  sign(purpose: string, text: string, digits?: number): Promise<string>
+  verify(purpose: string, text: string, signature: string, digits?: number): Promise<boolean>
 }
 
 export function createSecrets({ secretKey, dataDir }: Environment): Secrets {
@@ -59,7 +70,21 @@ export function createSecrets({ secretKey, dataDir }: Environment): Secrets {
       secretKey ?? (await keyFile(dataDir, 'secret.key', async () => randomBytes(32).toString('base64url')))
     return createHash('sha256').update(text.trim()).digest()
   }
+  const sign: Secrets['sign'] = async (purpose, text, digits = 32) => {
+    const ownKey = createHmac('sha256', await key())
+      .update(purpose)
+      .digest()
+    return createHmac('sha256', ownKey).update(text).digest('hex').slice(0, digits)
+  }
   return {
+    sign,
+    async verify(purpose, text, signature, digits) {
+      const [given, right] = [
+        Buffer.from(signature.toLowerCase()),
+        Buffer.from(await sign(purpose, text, digits)),
+      ]
+      return given.length === right.length && timingSafeEqual(given, right)
+    },
     async seal(text) {
       const nonce = randomBytes(12)
       const cipher = createCipheriv('aes-256-gcm', await key(), nonce)

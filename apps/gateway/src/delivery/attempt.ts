@@ -35,7 +35,7 @@ const RECORD = `
   WITH noted AS (
     UPDATE deliveries SET state = answer.state, "lastReply" = answer.reply, attempts = attempts + 1, "lastAttemptAt" = now(),
       "nextAttemptAt" = CASE WHEN answer.state = 'waiting' THEN now() + make_interval(secs => $2) END,
-      "isUnreported" = answer.state = 'failed' AND kind NOT IN ('notice', 'bounce'),
+      "isUnreported" = answer.state = 'failed' AND kind NOT IN ('notice', 'bounce', 'reply'),
       patch = CASE WHEN answer.state = 'sent' THEN '[]' ELSE patch END,
       tries = CASE WHEN jsonb_array_length(tries) >= ${KEPT_TRIES} THEN tries - 1 ELSE coalesce(tries, '[]') END
         || jsonb_build_object('at', now(), 'host', answer.host, 'state', answer.state, 'reply', answer.reply)

@@ -3,7 +3,10 @@ import { v7 as newId } from 'uuid'
 import type { Transaction } from '../database/database.ts'
 import type { Delivery } from '../database/generated/client.ts'
 
-export type DeliveryKind = 'inbound' | 'release' | 'forward' | 'outgoing' | 'notice' | 'bounce'
+export type DeliveryKind = 'inbound' | 'release' | 'forward' | 'outgoing' | 'notice' | 'bounce' | 'reply'
+/** `server` is the tenant's outgoing route, and `direct` the recipient's MX. */
+export const VIAS = ['server', 'direct', 'server-then-direct', 'direct-then-server'] as const
+export type Via = (typeof VIAS)[number]
 export type DeliveryRow = Omit<Delivery, 'patch' | 'kind' | 'tries'> & { patch: Splice[]; kind: DeliveryKind }
 
 /**
@@ -17,12 +20,13 @@ export function newDelivery(
   fields: Pick<
     DeliveryRow,
     'batch' | 'messageId' | 'recipientId' | 'tenantId' | 'kind' | 'to' | 'marks' | 'patch'
-  >,
+  > & { via?: Via | undefined },
 ): DeliveryRow {
   const now = new Date()
   return {
     ...fields,
     id: newId(),
+    via: fields.via ?? null,
     state: 'waiting',
     attempts: 0,
     queuedAt: now,

@@ -17,12 +17,15 @@ export interface Hop extends HostPort {
   /** The name on its certificate, when `host` is an address that Postern looked up. */
   servername?: string
   login?: { user: string; pass: string }
+  /** Another way follows, so that even its refusal is not the last word. */
+  hasFallback?: boolean
 }
 
 /** There is nowhere to send it, and waiting will not change that. */
 export class Undeliverable extends Error {}
 
-export type Router = (delivery: Pick<DeliveryRow, 'tenantId' | 'kind' | 'to'>) => Promise<Hop[]>
+type Routed = Pick<DeliveryRow, 'tenantId' | 'kind' | 'to'> & { via?: string | null }
+export type Router = (delivery: Routed) => Promise<Hop[]>
 
 interface Needs {
   database: Database
@@ -85,7 +88,7 @@ export function createRouter({
   )
   const relayPlan = relay && { hosts: [formatHostPort(relay)], tls: 'opportunistic' }
 
-  async function choose({ tenantId, kind, to }: Parameters<Router>[0]): Promise<Plan | undefined> {
+  async function choose({ tenantId, kind, to }: Routed): Promise<Plan | undefined> {
     const routes = await routesOf(tenantId)
     const named = (name: string | null): Route | undefined => routes.find((route) => route.name === name)
     const mailServer = named('default') ?? relayPlan ?? routes.find((route) => route.name !== 'outgoing')
@@ -96,9 +99,9 @@ export function createRouter({
     return named('outgoing') ?? (kind === 'bounce' ? relayPlan : undefined) ?? mailServer
   }
 
-  return async (delivery) => {
+  async function hopsBy(way: string, delivery: Routed): Promise<Hop[]> {
     const domain = domainOf(delivery.to)
-    const plan = await choose(delivery)
+    const plan = way === 'direct' ? { hosts: [BY_MX], tls: 'opportunistic' } : await choose(delivery)
     if (!plan)
       throw new Error(
         `There is no route for ${domain}. Set one with \`postern route set\`, or set POSTERN_RELAY.`,
@@ -107,5 +110,17 @@ export function createRouter({
     if (hosts[0] === BY_MX) return allowedMx(guard, delivery.tenantId, await hopsByMx(dns, domain, tls))
     const hops = await hopsOf(secrets, plan)
     return plan === relayPlan ? hops : allowedHops(guard, delivery.tenantId, hops)
+  }
+
+  return async (delivery) => {
+    const [way = 'server', fallback] = delivery.via?.split('-then-') ?? []
+    if (!fallback) return hopsBy(way, delivery)
+    const [first, second] = await Promise.allSettled([hopsBy(way, delivery), hopsBy(fallback, delivery)])
+    if (first.status === 'rejected') {
+      if (second.status === 'rejected') throw first.reason
+      return second.value
+    }
+    if (second.status === 'rejected') return first.value
+    return [...first.value.map((hop) => ({ ...hop, hasFallback: true })), ...second.value]
   }
 }

@@ -85,7 +85,10 @@ export async function send(
       recipients.map(() => ({ state: 'waiting', reply: `${formatHostPort(hop)}: ${messageOf(error)}` }))
     const results = await sendBy(connections, hop, { ...parcel, recipients }).catch(unreached)
     const host = formatHostPort({ host: hop.servername ?? hop.host, port: hop.port })
-    for (const [index, answer] of results.entries()) answers.set(recipients[index] ?? '', { ...answer, host })
+    for (const [index, { state, reply }] of results.entries()) {
+      const isOpen = hop.hasFallback && state === 'failed'
+      answers.set(recipients[index] ?? '', { state: isOpen ? 'waiting' : state, reply, host })
+    }
   }
   return answers
 }

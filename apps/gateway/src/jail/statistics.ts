@@ -10,7 +10,7 @@ const TOP = 8
 /** $1 is the tenant, or null for all; $2 and $3 are the first id and the time at which the period starts. */
 const OF_TENANT = `($1::uuid IS NULL OR "tenantId" = $1)`
 /** Outgoing mail and corrections are not judged, so they would only blur the picture. */
-const INBOUND = `${OF_TENANT} AND recipients.id >= $2 AND recipients."receivedAt" >= $3 AND action NOT IN ('relayed', 'learned')`
+const INBOUND = `${OF_TENANT} AND recipients.id >= $2 AND recipients."receivedAt" >= $3 AND action NOT IN ('relayed', 'learned', 'absorbed')`
 const WAS_HELD = `action = 'jailed'`
 
 const SERIES = `

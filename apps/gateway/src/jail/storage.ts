@@ -16,6 +16,7 @@ export interface StoredMessage {
   recipients: RecipientRow[]
   /** All of one batch. */
   deliveries: DeliveryRow[]
+  followUps?: { recipientId: string; name: string; messageId: string; patch: object[] | null }[]
 }
 
 /** Level 3 takes half the time of the default, and mail comes out a few per cent larger. */
@@ -40,21 +41,37 @@ function toJson(value: unknown): string {
   )
 }
 
-const STORE = `
+const INSERTS = `
   WITH message AS (INSERT INTO messages SELECT * FROM json_populate_record(null::messages, $1) RETURNING id),
     content AS (
       INSERT INTO contents ("messageId", compressed, trace, facts)
       SELECT id, $2, $3, $4 FROM message WHERE $2::bytea IS NOT NULL),
     search AS (INSERT INTO search_texts ("messageId") SELECT id FROM message WHERE $8),
     recipients AS (INSERT INTO recipients SELECT * FROM json_populate_recordset(null::recipients, $5)),
-    deliveries AS (INSERT INTO deliveries SELECT * FROM json_populate_recordset(null::deliveries, $6))
-  SELECT ${ENQUEUE} FROM (SELECT $7::uuid AS batch, now() AS due) AS job WHERE batch IS NOT NULL`
+    deliveries AS (INSERT INTO deliveries SELECT * FROM json_populate_recordset(null::deliveries, $6))`
+const QUEUE = `SELECT ${ENQUEUE} FROM (SELECT $7::uuid AS batch, now() AS due) AS job WHERE batch IS NOT NULL`
+const STORE = `${INSERTS} ${QUEUE}`
+/** Deliveries have priority 0, and so go first. */
+const STORE_WITH_FOLLOW_UPS = `${INSERTS},
+    due AS (INSERT INTO follow_ups SELECT * FROM json_populate_recordset(null::follow_ups, $9))
+  ${QUEUE}
+  UNION ALL
+  SELECT (graphile_worker.add_job('follow-up', json_build_object('messageId', id), priority := 10)).id FROM message`
 
-function valuesOf({ message, compressed, trace, facts, recipients, deliveries }: StoredMessage): unknown[] {
+function valuesOf({
+  message,
+  compressed,
+  trace,
+  facts,
+  recipients,
+  deliveries,
+  followUps = [],
+}: StoredMessage): unknown[] {
   const isJailed = recipients.some((recipient) => recipient.jailKind)
-  const bytes = isJailed || deliveries.length > 0 ? compressed : null
+  const isReadAgain = isJailed || followUps.length > 0
+  const bytes = isReadAgain || deliveries.length > 0 ? compressed : null
 
-  const factsText = JSON.stringify(isJailed ? facts : {})
+  const factsText = JSON.stringify(isReadAgain ? facts : {})
   return [
     toJson(message),
     bytes,
@@ -69,7 +86,16 @@ function valuesOf({ message, compressed, trace, facts, recipients, deliveries }:
 
 /** One statement, and so one transaction: the message, every verdict, the deliveries and their job. */
 export async function storeMessage(pool: Pool, stored: StoredMessage): Promise<void> {
-  await pool.query({ name: 'store-message', text: STORE, values: valuesOf(stored) })
+  const values = valuesOf(stored)
+  await pool.query(
+    stored.followUps?.length
+      ? {
+          name: 'store-with-follow-ups',
+          text: STORE_WITH_FOLLOW_UPS,
+          values: [...values, toJson(stored.followUps)],
+        }
+      : { name: 'store-message', text: STORE, values },
+  )
 }
 
 export async function storeMessageIn(tx: Transaction, stored: StoredMessage): Promise<void> {
@@ -79,7 +105,8 @@ export async function storeMessageIn(tx: Transaction, stored: StoredMessage): Pr
 /** The condition under which nobody needs a row of `contents` any more. */
 export const IS_UNNEEDED = `
   NOT EXISTS (SELECT FROM recipients WHERE "messageId" = contents."messageId" AND "jailKind" IS NOT NULL)
-  AND NOT EXISTS (SELECT FROM deliveries WHERE "messageId" = contents."messageId" AND state IN ('waiting', 'failed'))`
+  AND NOT EXISTS (SELECT FROM deliveries WHERE "messageId" = contents."messageId" AND state IN ('waiting', 'failed'))
+  AND NOT EXISTS (SELECT FROM follow_ups WHERE "messageId" = contents."messageId")`
 
 export async function dropContentIfUnneeded(pool: Pool, messageId: string): Promise<void> {
   await pool.query({

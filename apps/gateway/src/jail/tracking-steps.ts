@@ -18,6 +18,7 @@ const ON_ARRIVAL: Record<string, Status> = {
   passed: { title: 'Passed through unchecked', tone: 'plain' },
   relayed: { title: 'Sent from your own network', tone: 'plain' },
   learned: { title: 'Taken as a correction', tone: 'good' },
+  absorbed: { title: 'Absorbed as the bounce of a reply', tone: 'plain' },
 }
 const TRIES: Record<string, Status> = {
   sent: { title: 'Accepted', tone: 'good' },

@@ -1,10 +1,13 @@
 import { v7 as newId } from 'uuid'
 import type { Transaction } from '../database/database.ts'
-import { newDelivery } from '../delivery/deliveries.ts'
+import { newDelivery, type Via } from '../delivery/deliveries.ts'
 import { compress, storeMessageIn } from '../jail/storage.ts'
 
 export interface OwnMail {
-  kind: 'notice' | 'bounce'
+  kind: 'notice' | 'bounce' | 'reply'
+  /** The envelope sender. Without one, nothing answers it. */
+  sender?: string
+  via?: Via
   tenantId: string
   from: string
   to: readonly string[]
@@ -12,10 +15,10 @@ export interface OwnMail {
   raw: Buffer
 }
 
-/** Puts mail that Postern wrote in the durable queue. Its envelope sender is empty, so that nothing answers it. */
+/** Puts mail that Postern wrote in the durable queue. */
 export async function queueOwnMail(
   tx: Transaction,
-  { kind, tenantId, from, to, subject, raw }: OwnMail,
+  { kind, sender = '', via, tenantId, from, to, subject, raw }: OwnMail,
 ): Promise<void> {
   const id = newId()
   const batch = newId()
@@ -24,7 +27,7 @@ export async function queueOwnMail(
       id,
       receivedAt: new Date(),
       sentAt: null,
-      sender: '',
+      sender,
       senderProven: false,
       client: '',
       helo: '',
@@ -44,6 +47,7 @@ export async function queueOwnMail(
         recipientId: null,
         tenantId,
         kind,
+        via,
         to: address,
         marks: '',
         patch: [],

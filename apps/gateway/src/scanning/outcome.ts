@@ -110,6 +110,7 @@ const UNANALYSED = {
   passed: 'Mail to this address is not analysed.',
   relayed: 'Outgoing mail is not analysed.',
   learned: 'It was taken as a correction.',
+  absorbed: 'It answers a reply that Postern sent, and goes no further.',
 }
 export type Skip = keyof typeof UNANALYSED
 
@@ -128,6 +129,9 @@ export function unanalysedOutcome(message: Message, action: Skip, hostname: stri
     isEdited: false,
     isDangerous: false,
     needsMaster: false,
-    copy: action === 'learned' ? undefined : { marks, patch: removeImitations(message, hostname) },
+    copy:
+      action === 'learned' || action === 'absorbed'
+        ? undefined
+        : { marks, patch: removeImitations(message, hostname) },
   }
 }

@@ -76,6 +76,11 @@ export function isEnabled({ id }: { id: string }, layers: readonly Layer[]): boo
   )
 }
 
+/** Whether a switch that ships off is on. Far cheaper than resolving its section. */
+export function isOn(key: string, layers: readonly Layer[]): boolean {
+  return layers.findLast((layer) => key in layer.values)?.values[key] === true
+}
+
 export function shippedLayer(lists: Iterable<NamedList>): Layer {
   const entriesOf = (list: NamedList): Map<string, string> =>
     new Map((list.shipped ?? []).map((line) => list.kind.parse(line)).map(({ key, value }) => [key, value]))

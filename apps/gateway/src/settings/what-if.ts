@@ -23,7 +23,7 @@ export interface Trial {
 /** Few, so that arriving mail never waits long for a thread. */
 const AT_ONCE = 4
 const SENDER_LISTS = ['friends', 'spammers']
-const UNANALYSED = ['passed', 'relayed', 'learned']
+const UNANALYSED = ['passed', 'relayed', 'learned', 'absorbed']
 
 /** Whether its effect on a message could tell more than the sender and the report do, as a rule on the body would. */
 export function probesText({ set = {}, lists = {} }: Draft): boolean {

@@ -5,11 +5,13 @@ import { type DeliveryKind, newDelivery } from '../delivery/deliveries.ts'
 import { messageOf } from '../errors.ts'
 import { compress, type RecipientRow, type StoredMessage, storeMessage } from '../jail/storage.ts'
 import { takeCorrection } from '../learning/corrections.ts'
+import { followUpsFor } from '../responses/follow-ups.ts'
 import type { Addressee, ScanResult } from '../scanning/job.ts'
 import type { Outcome } from '../scanning/outcome.ts'
 import type { Scanner } from '../scanning/pool.ts'
 import { type LessonNeeds, learnFrom } from '../senders/lessons.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
+import type { Layer } from '../settings/layers.ts'
 import { scanningSection } from '../settings/sections.ts'
 import { type Destination, isSpamTest } from './recipients.ts'
 import { refusalOf } from './refusal.ts'
@@ -28,8 +30,9 @@ interface Needs extends LessonNeeds {
   hasDns: boolean
 }
 
-interface Judged {
+export interface Judged {
   destination: Destination
+  layers: readonly Layer[]
   outcome: Outcome
 }
 
@@ -56,7 +59,11 @@ async function addresseeFor(
   return { layers: await layers.layersOf({ tenantId, accountId: isTrap ? undefined : owner?.id }), recipient }
 }
 
-async function scan({ layers, scanner, hasDns, log }: Needs, submission: Submission): Promise<ScanResult> {
+async function scan(
+  { layers, scanner, hasDns, log }: Needs,
+  submission: Submission,
+  addressees: readonly Addressee[],
+): Promise<ScanResult> {
   const { raw, envelope, trusted, destinations, relayTenant } = submission
   // What goes to a trap, a correction address or a test is not the user's own writing.
   const isCorrespondence = destinations.every(
@@ -65,9 +72,6 @@ async function scan({ layers, scanner, hasDns, log }: Needs, submission: Submiss
   const sentBy =
     relayTenant && isCorrespondence ? await layers.layersOf({ tenantId: relayTenant }) : undefined
   const { deadlineSeconds, dnsSeconds } = await layers.read(scanningSection, {})
-  const addressees = await Promise.all(
-    destinations.map((destination) => addresseeFor(layers, submission, destination)),
-  )
   try {
     return await scanner.scan({
       raw,
@@ -94,36 +98,38 @@ function recordOf(
   const [id, batch, receivedAt] = [newId(), newId(), new Date(envelope.receivedAt)]
   const { sender, serverName: hostname } = envelope
   const { from, fromName, subject, authentication, client = envelope.client } = result
-  const copies = judged.map(
-    ({ destination: { tenantId, owner, address, deliverTo }, outcome: { copy, ...outcome } }) => {
-      const row: RecipientRow = {
-        ...outcome,
-        id: newId(),
-        messageId: id,
-        tenantId,
-        accountId: owner?.id ?? null,
-        address,
-        deliverTo,
-        receivedAt,
-        releasedAt: null,
-        markedAs: null,
-      }
-      return {
-        row,
-        delivery:
-          copy &&
-          newDelivery({
-            batch,
-            messageId: id,
-            recipientId: row.id,
-            tenantId,
-            kind: KINDS[row.action] ?? 'inbound',
-            to: deliverTo,
-            ...copy,
-          }),
-      }
-    },
-  )
+  const copies = judged.map(({ destination, layers, outcome: whole }) => {
+    const { tenantId, owner, address, deliverTo } = destination
+    const { copy, ...outcome } = whole
+    const row: RecipientRow = {
+      ...outcome,
+      id: newId(),
+      messageId: id,
+      tenantId,
+      accountId: owner?.id ?? null,
+      address,
+      deliverTo,
+      receivedAt,
+      releasedAt: null,
+      markedAs: null,
+    }
+    const due = { recipientId: row.id, messageId: id, patch: copy?.patch ?? null }
+    return {
+      row,
+      followUps: followUpsFor(layers, whole, destination).map((name) => ({ ...due, name })),
+      delivery:
+        copy &&
+        newDelivery({
+          batch,
+          messageId: id,
+          recipientId: row.id,
+          tenantId,
+          kind: KINDS[row.action] ?? 'inbound',
+          to: deliverTo,
+          ...copy,
+        }),
+    }
+  })
   const senderProven = isSenderProven(authentication, sender)
   return {
     message: {
@@ -152,6 +158,7 @@ function recordOf(
     facts: { client, authentication, dns: result.dnsAnswers },
     recipients: copies.map(({ row }) => row),
     deliveries: copies.flatMap(({ delivery }) => delivery ?? []),
+    followUps: copies.flatMap(({ followUps }) => followUps),
   }
 }
 
@@ -159,13 +166,19 @@ function recordOf(
 export async function takeIn(needs: Needs, received: Submission): Promise<string> {
   const envelope: Envelope = { ...received.envelope, receivedAt: Date.now() }
   const submission = { ...received, envelope, raw: toCrlf(received.raw) }
-  const [result, compressed] = await Promise.all([scan(needs, submission), compress(submission.raw)])
+  const addressees = await Promise.all(
+    submission.destinations.map((destination) => addresseeFor(needs.layers, submission, destination)),
+  )
+  const [result, compressed] = await Promise.all([
+    scan(needs, submission, addressees),
+    compress(submission.raw),
+  ])
   if (result.hops.all > MOST_HOPS.all || result.hops.own > MOST_HOPS.own)
     throw new Reply(554, '5.4.6 This message is in a mail loop')
   const judged = submission.destinations.map((destination, index) => {
     const outcome = result.outcomes[index]
     if (!outcome) throw new Error(`The scan gave no outcome for ${destination.address}`)
-    return { destination, outcome }
+    return { destination, outcome, layers: addressees[index]?.layers ?? [] }
   })
   // A relay that is refused would bounce the message to a sender who may be forged.
   const refusal = submission.trusted ? undefined : await refusalOf(needs.layers, judged)

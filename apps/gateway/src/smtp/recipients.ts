@@ -9,14 +9,15 @@ import {
 } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
 
-import type { Directory, LocalDomain, Owner } from '../accounts/directory.ts'
+import type { LocalDomain, Owner } from '../accounts/directory.ts'
 import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { correctionAt } from '../learning/corrections.ts'
 import type { Skip } from '../scanning/outcome.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
+
 import { isEnabled, resolveSection } from '../settings/layers.ts'
 import { recipientsSection } from '../settings/sections.ts'
 import { Reply } from './reply.ts'
+import { type ReturnNeeds, resolveReturnAddress } from './return-addresses.ts'
 
 /** An accepted recipient. */
 export interface Destination {
@@ -29,11 +30,11 @@ export interface Destination {
   /** Set for a correction address. */
   teaches?: Label
   isTrap?: boolean
+  /** Set for a return address that Postern signed. */
+  isReturn?: boolean
 }
 
-interface Needs {
-  directory: Directory
-  layers: LayerStore
+interface Needs extends ReturnNeeds {
   learningMode: LearningMode
 }
 
@@ -88,6 +89,8 @@ async function resolveLocal(needs: Needs, address: string, domain: LocalDomain):
   const { tenantId } = domain
   if (domain.isSuspended)
     throw new Reply(451, '4.2.1 Mail for this domain is suspended; try again later', tenantId)
+  const returned = await resolveReturnAddress(needs, address, domain)
+  if (returned) return { ...returned, isReturn: true }
   const { unknown, rewriteAliases } = await needs.layers.read(recipientsSection, { tenantId })
   const to = (owner: Owner | undefined, deliverTo: string): Destination => {
     return {
@@ -157,7 +160,7 @@ export async function resolveRecipient(
         teaches,
       }
     const destination = await resolveLocal(needs, address, domain)
-    return tenantId === relayTenant && !destination.isTrap && !isSpamTest(address)
+    return tenantId === relayTenant && !destination.isTrap && !destination.isReturn && !isSpamTest(address)
       ? { ...destination, skip: 'relayed' }
       : destination
   }

@@ -8,7 +8,7 @@ import {
   reverseQuery,
   splitAddress,
 } from '@postern/analyzers'
-import type { Directory } from '../accounts/directory.ts'
+
 import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { checkGreylist, type GreylistNeeds } from '../senders/greylist.ts'
 import { checkRate, countGuess } from '../senders/throttle.ts'
@@ -16,9 +16,9 @@ import { checkTenantRate } from '../tenants/traffic-limits.ts'
 import type { ListenerPolicy } from './policy.ts'
 import { checkRelaySender, type Destination, onTheWire, resolveRecipient } from './recipients.ts'
 import { Reply } from './reply.ts'
+import type { ReturnNeeds } from './return-addresses.ts'
 
-export interface TransactionNeeds extends GreylistNeeds {
-  directory: Directory
+export interface TransactionNeeds extends GreylistNeeds, ReturnNeeds {
   learningMode: LearningMode
   dns: Dns | undefined
 }
@@ -76,11 +76,12 @@ export async function begin(
 async function checkNullSender(
   { layers }: TransactionNeeds,
   { envelope }: Transaction,
-  { tenantId, address, skip }: Destination,
+  { tenantId, address, skip, isReturn }: Destination,
 ): Promise<void> {
   if (
     envelope.sender !== '' ||
     skip === 'relayed' ||
+    isReturn ||
     splitAddress(address).local.toLowerCase() === 'postmaster'
   )
     return

@@ -19,6 +19,7 @@ const DONE: Record<JailItem['action'], string> = {
   dropped: 'Dropped',
   passed: 'Passed',
   relayed: 'Relayed',
+  absorbed: 'Absorbed',
   learned: 'Learned',
 }
 

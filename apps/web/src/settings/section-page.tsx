@@ -15,6 +15,7 @@ import { Lists } from './lists/lists.tsx'
 import { EXTRA_PANELS } from './panels.ts'
 import { FindingRow, SettingRow } from './rows.tsx'
 import classes from './settings.module.css'
+import { TemplatePreview } from './template-preview.tsx'
 import { WhatIfButton } from './what-if/what-if-button.tsx'
 
 function Section({ section }: { section: SectionView }): ReactElement {
@@ -74,6 +75,7 @@ function Section({ section }: { section: SectionView }): ReactElement {
           </div>
         </Panel>
       )}
+      <TemplatePreview section={section} edits={edits} />
       {findings.length > 0 && (
         <Panel
           title="Points"

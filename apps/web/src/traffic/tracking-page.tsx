@@ -23,6 +23,7 @@ const OUTCOMES: Record<(typeof TRACKED_OUTCOMES)[number] | '', string> = {
   forwarded: 'Forwarded',
   passed: 'Passed through',
   relayed: 'Outgoing',
+  absorbed: 'Absorbed bounces',
   learned: 'Corrections',
   written: 'Written by Postern',
 }

@@ -1,0 +1,72 @@
+import type { Splice } from '@postern/analyzers'
+import { z } from 'zod'
+import type { Transaction } from '../database/database.ts'
+import { type Entry, WITH_MESSAGE } from '../jail/entries.ts'
+import { dropContentIfUnneeded } from '../jail/storage.ts'
+import type { Outcome } from '../scanning/outcome.ts'
+import type { Scanner } from '../scanning/pool.ts'
+import type { Services } from '../services.ts'
+import type { Layer } from '../settings/layers.ts'
+import type { Destination } from '../smtp/recipients.ts'
+
+export type FollowUpNeeds = Services & { scanner: Scanner }
+
+export interface Occasion {
+  /** It commits together with the note that the work is done, so a job that runs twice acts once. */
+  tx: Transaction
+  /** The recipient's settings. */
+  layers: readonly Layer[]
+  /** The edits of the copy that went out on arrival, if one did. */
+  patch: Splice[] | null
+}
+
+/** Work that a message's arrival makes due for one recipient. The message's bytes stay until it has run. */
+export interface FollowUp {
+  /** Runs before the 250 for every recipient, so it asks nobody. `layers` is empty for mail that is not analysed. */
+  isWanted(layers: readonly Layer[], outcome: Outcome, destination: Destination): boolean
+  run(needs: FollowUpNeeds, entry: Entry, occasion: Occasion): Promise<void>
+}
+
+/** By the name under which due work is stored. */
+const FOLLOW_UPS: Record<string, FollowUp> = {}
+
+export function followUpsFor(...args: Parameters<FollowUp['isWanted']>): string[] {
+  return Object.keys(FOLLOW_UPS).filter((name) => FOLLOW_UPS[name]?.isWanted(...args))
+}
+
+async function runOne(needs: FollowUpNeeds, recipientId: string, name: string): Promise<void> {
+  await needs.database.transaction(async (tx) => {
+    const where = { recipientId, name }
+    const due = await tx.followUp.findFirst({ where, include: { recipient: { include: WITH_MESSAGE } } })
+    if (!due) return
+    await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${`follow-up ${recipientId}`}))`
+    if ((await tx.followUp.count({ where })) === 0) return
+    const { tenantId, accountId } = due.recipient
+    const layers = await needs.layers.layersOf({ tenantId, accountId: accountId ?? undefined })
+    // The intake wrote it.
+    const patch = due.patch as Splice[] | null
+    await FOLLOW_UPS[name]?.run(needs, due.recipient, { tx, layers, patch })
+    await tx.followUp.deleteMany({ where })
+  })
+}
+
+async function followUp(needs: FollowUpNeeds, messageId: string): Promise<void> {
+  const { prisma, pool } = needs.database
+  const faults: unknown[] = []
+  const due = await prisma.followUp.findMany({ where: { messageId }, omit: { patch: true } })
+  for (const { recipientId, name } of due)
+    await runOne(needs, recipientId, name).catch((error) => faults.push(error))
+  if (faults.length > 0) throw faults[0]
+  await dropContentIfUnneeded(pool, messageId)
+}
+
+/** One message at a time: each holds a connection while it may need another, and mail needs the rest. */
+export function createFollowUpTask(needs: FollowUpNeeds): (payload: unknown) => Promise<void> {
+  let last: Promise<unknown> = Promise.resolve()
+  return (payload) => {
+    const { messageId } = z.object({ messageId: z.string() }).parse(payload)
+    const done = last.then(() => followUp(needs, messageId))
+    last = done.catch(() => {})
+    return done
+  }
+}

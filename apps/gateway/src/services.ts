@@ -20,6 +20,7 @@ import { applyRetention } from './jail/retention.ts'
 import { createModelPort } from './learning/model-store.ts'
 import { expireAllWords, teachPending } from './learning/pending.ts'
 import { sendWelcomes } from './login/welcome.ts'
+import { runDigestRound } from './responses/digest/rounds.ts'
 import { reportFailures } from './responses/failure-reports.ts'
 import { loadCatalogue } from './scanning/plugins.ts'
 import { createSenderState, type SenderState } from './senders/state.ts'
@@ -85,6 +86,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     prove: () => proveRecentClaims({ database, dns }),
     'sync-directories': async () =>
       (await import('./ldap/sync.ts')).syncDueDirectories({ database, changes, hosts, secrets, log }),
+    digests: () => runDigestRound({ database, layers, secrets, site, log }),
     prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')

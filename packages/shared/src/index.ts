@@ -1,5 +1,6 @@
 export * from './accounts.ts'
 export * from './api.ts'
+export * from './digests.ts'
 export * from './group-types.ts'
 export * from './invitations.ts'
 export * from './jail.ts'

@@ -20,6 +20,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   'what-if': async () => (await import('./what-if.ts')).whatIfCommand,
   route: async () => (await import('./routes.ts')).routeCommand,
   jail: async () => (await import('./jail.ts')).jailCommand,
+  digest: async () => (await import('./digest.ts')).digestCommand,
   track: async () => (await import('./tracking.ts')).trackCommand,
   share: async () => (await import('./shares.ts')).sharesCommand,
   stats: async () => (await import('./tracking.ts')).statsCommand,

@@ -67,6 +67,7 @@ export async function startJobRunner(
     { task: 'daily', match: '17 3 * * *', options: { backfillPeriod: 0 } },
     { task: 'prove', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
     { task: 'sync-directories', match: '* * * * *', options: { backfillPeriod: 0 } },
+    { task: 'digests', match: '*/5 * * * *', options: { backfillPeriod: 0 } },
     { task: 'prune', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
   ])
   async function start(): Promise<Runner> {

@@ -4,6 +4,7 @@ import { addMessageRoutes } from './jail/message-routes.ts'
 import { addLdapRoutes } from './ldap-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
 import { addOrganisationRoutes } from './organisation/routes.ts'
+import { addDigestRoutes } from './responses/digest-routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
 import { addMovingInRoutes } from './settings/moving-in-routes.ts'
 import { addRestrictionRoutes } from './settings/restriction-routes.ts'
@@ -17,5 +18,6 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addRestrictionRoutes,
   addMovingInRoutes,
   addOrganisationRoutes,
+  addDigestRoutes,
   addDemoRoutes,
 ]

@@ -4,6 +4,7 @@ import { newAccountsSection } from '../accounts/learning-mode/section.ts'
 import { learningSection } from '../learning/section.ts'
 import { loginSection } from '../login/section.ts'
 import { welcomeSection } from '../login/welcome-section.ts'
+import { digestSection } from '../responses/digest/section.ts'
 import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
@@ -224,6 +225,7 @@ export const GATEWAY_SECTIONS = [
   jailSection,
   loginSection,
   welcomeSection,
+  digestSection,
   smtpSection,
   scanningSection,
   deliverySection,

@@ -4,6 +4,7 @@ import type { TablerIcon } from '@tabler/icons-react'
 import type { RouteComponent } from '@tanstack/react-router'
 import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
+import { DIGEST_PAGES } from '../digest/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
 import { LOGIN_PAGES } from '../login/pages.ts'
 import { ORGANISATION_PAGES } from '../organisation/pages.ts'
@@ -31,6 +32,7 @@ export const PAGES: PageEntry[] = [
   ...LOGIN_PAGES,
   ...ACCOUNT_PAGES,
   ...SETUP_PAGES,
+  ...DIGEST_PAGES,
 ]
 
 export function mayOpen(page: PageEntry, session: Session): boolean {

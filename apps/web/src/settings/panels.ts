@@ -20,6 +20,7 @@ export const EXTRA_PANELS: Record<string, ComponentType<PanelProps>[]> = {
   newaccounts: [
     lazy(async () => ({ default: (await import('../moving-in/learning-mode-panel.tsx')).LearningModePanel })),
   ],
+  digest: [lazy(async () => ({ default: (await import('../digest/digest-panel.tsx')).DigestPanel }))],
   bayes: [learning],
   learner: [learning],
   learning: [learning],

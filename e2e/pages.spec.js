@@ -56,7 +56,7 @@ for (const { name, size, colorScheme } of LOOKS) {
 test('the menu shows each account type only its own pages, and a typed address gets no further', async ({
   page,
 }) => {
-  expect(await menuOf(page, 'ann')).toEqual(['/', '/sharing', '/settings', '/account'])
+  expect(await menuOf(page, 'ann')).toEqual(['/', '/sharing', '/settings', '/what-if', '/account'])
   expect(await menuOf(page, 'plain')).toEqual(['/', '/sharing', '/account'])
   expect(await menuOf(page, 'blind')).toEqual(['/account'])
   await page.goto(`${postern.url}/tracking`)

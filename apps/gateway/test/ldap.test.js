@@ -326,7 +326,7 @@ help@north.example=kai@north.example
     expect((await tryLogIn(postern, 'lena@example.org', LDAP_PASSWORD)).status).toBe(401)
   })
 
-test('ldap.conf gives its accounts and aliases, and a warning for a directory without a group', async () => {
+  test('ldap.conf gives its accounts and aliases, and a warning for a directory without a group', async () => {
     const { stdout, stderr } = await postern.attempt(['import', postern.file('ldap.conf', LDAP_CONF)])
     expect(stdout + stderr).toContain('south.test has no group, so it gives no accounts')
     expect(

@@ -84,12 +84,12 @@ export async function storePlan(
   for (const { list, entries } of lists) {
     await tx.$executeRaw`DELETE FROM list_entries WHERE layer = ${owner.layer} AND list = ${list.name}
       AND key IN (SELECT unnest(${[...entries.keys()]}::text[]))`
-    await tx.listEntry.createMany({
-      data: [...entries].flatMap(([key, value]) =>
-        value === undefined ? [] : { ...owner, list: list.name, key, value },
-      ),
-      skipDuplicates: true,
-    })
+    const stored = [...entries].filter(([, value]) => value !== undefined)
+    // Two arrays, since Prisma takes seconds to build a statement with a row of parameters for each entry.
+    await tx.$executeRaw`INSERT INTO list_entries (layer, "tenantId", "accountId", list, key, value)
+      SELECT ${owner.layer}, ${owner.tenantId}::uuid, ${owner.accountId}::uuid, ${list.name}, *
+      FROM unnest(${stored.map(([key]) => key)}::text[], ${stored.map(([, value]) => value)}::text[])
+      ON CONFLICT DO NOTHING`
   }
 }
 

@@ -42,7 +42,8 @@ function accepted(reply) {
 }
 
 async function round({ session, nextAddress, postern }) {
-  for (let count = 0; count < MESSAGES_A_ROUND; count++) accepted((await transact(session, { to: nextAddress() })).reply)
+  for (let count = 0; count < MESSAGES_A_ROUND; count++)
+    accepted((await transact(session, { to: nextAddress() })).reply)
   await postern.settle()
   const times = []
   for (let count = 0; count < RECIPIENTS_A_ROUND; count++) {
@@ -78,7 +79,14 @@ try {
   }
   const [small, large] = nodes.map(figuresOf)
   const rounded = (value) => Number(value.toFixed(2))
-  const rows = Object.keys(small).map((name) => [name, { '100 accounts': rounded(small[name]), '100,000': rounded(large[name]), ratio: rounded(large[name] / small[name]) }])
+  const rows = Object.keys(small).map((name) => [
+    name,
+    {
+      '100 accounts': rounded(small[name]),
+      '100,000': rounded(large[name]),
+      ratio: rounded(large[name] / small[name]),
+    },
+  ])
   console.table(Object.fromEntries(rows))
   if (rows.some(([, { ratio }]) => ratio > LIMIT)) process.exitCode = 1
 } finally {

@@ -36,7 +36,12 @@ async function choose(page, row, item) {
 }
 
 async function fill(page, fields) {
-  for (const [label, text] of Object.entries(fields)) await page.getByRole('dialog').getByLabel(new RegExp(`^${label}`)).first().fill(text)
+  for (const [label, text] of Object.entries(fields))
+    await page
+      .getByRole('dialog')
+      .getByLabel(new RegExp(`^${label}`))
+      .first()
+      .fill(text)
 }
 
 async function submit(page, name) {
@@ -79,7 +84,9 @@ test('a master looks after accounts, domains and routes', async ({ page }) => {
   await expect(rowOf(page, 'Every other domain')).toContainText('Works')
 
   await goTo(page, 'Audit log')
-  await expect(rowOf(page, 'Add an account')).toContainText(`${MASTER}Add an accountkim@example.org (User, sales@example.org)`)
+  await expect(rowOf(page, 'Add an account')).toContainText(
+    `${MASTER}Add an accountkim@example.org (User, sales@example.org)`,
+  )
 })
 
 test('a master retries failed mail, follows its steps, and reads the dashboard', async ({ page }) => {
@@ -98,13 +105,21 @@ test('a master retries failed mail, follows its steps, and reads the dashboard',
   await goTo(page, 'Tracking')
   await expect(page.getByRole('button', { name: /nobody@example.org.*Refused/ })).toBeVisible()
   await page.getByRole('searchbox').fill('failing')
-  await expect(page.getByRole('list', { name: 'Steps' }).getByRole('listitem')).toContainText(['Received', 'Judged good', 'Queued', `550 ${MARKUP}`, /Accepted by .*250/])
+  await expect(page.getByRole('list', { name: 'Steps' }).getByRole('listitem')).toContainText([
+    'Received',
+    'Judged good',
+    'Queued',
+    `550 ${MARKUP}`,
+    /Accepted by .*250/,
+  ])
   await expect(page.locator('main img')).toHaveCount(0)
   await expectAccessible(page)
 
   await goTo(page, 'Dashboard')
   await expect(page.getByRole('group', { name: 'Received' })).toHaveText('Received2')
-  await expect(page.getByRole('region', { name: 'Volume' }).locator('.recharts-bar-rectangle path')).toHaveCount(3)
+  await expect(
+    page.getByRole('region', { name: 'Volume' }).locator('.recharts-bar-rectangle path'),
+  ).toHaveCount(3)
   await expect(rowOf(page, 'gtube')).toContainText('1 of 1 held')
   await page.getByRole('link', { name: 'sender@example.net' }).click()
   await expect(page.getByRole('searchbox')).toHaveValue('sender@example.net')
@@ -157,7 +172,9 @@ test('an operator orders the access list, which a master cannot open', async ({ 
   await expect(page.getByRole('link', { name: /access list/i })).toHaveCount(0)
 })
 
-test('an operator adds, suspends, exports and deletes an organisation, whose master brands it', async ({ page }) => {
+test('an operator adds, suspends, exports and deletes an organisation, whose master brands it', async ({
+  page,
+}) => {
   await openAs(page, postern, OPERATOR, '/organisations')
   await press(page, 'Add organisation')
   await fill(page, { 'Short name': 'acme', 'First master': 'boss@acme.example', Accounts: '5' })
@@ -171,7 +188,9 @@ test('an operator adds, suspends, exports and deletes an organisation, whose mas
   await expect(page.getByRole('region', { name: 'Usage', exact: true })).toContainText('1 of 5')
   await page.getByRole('textbox', { name: 'Name' }).fill('Acme & Co')
   await press(page, 'Save')
-  await page.locator('input[type=file]').setInputFiles({ name: 'logo.gif', mimeType: 'image/gif', buffer: PIXEL })
+  await page
+    .locator('input[type=file]')
+    .setInputFiles({ name: 'logo.gif', mimeType: 'image/gif', buffer: PIXEL })
   await expect(page.getByRole('banner')).toContainText('Acme & Co')
   await expect(page.getByRole('banner').locator('img')).toHaveAttribute('src', /^data:image\/gif/)
 

@@ -7,9 +7,10 @@ import { startDnsServer } from './rig/dns-server.js'
 import { startPostern } from './rig/postern.js'
 import { GTUBE, letter } from './rig/smtp-client.js'
 
-/** All that is the victim's has one of these words in it. Commands are given the first, and never the second. */
+/** All that is the victim's has a mark in it. Commands are given the first mark, and never the others. */
 const [USER, DOMAIN, CLAIM] = ['user@victim.example', 'victim.example', 'claimed.victim.example']
-const MARKS = /victim|canary/i
+const MARKS = /victim|canary|127\.0\.0\.77/i
+const DIRECTORY = ['--preset', 'openldap', '--base-dn', 'dc=example', '--sync-minutes', '0', '--servers', 'ldap://127.0.0.1:{port}']
 
 const refuses = (...args) => ({ args, succeeds: false })
 const staysHome = (...args) => ({ args, succeeds: true })
@@ -18,7 +19,11 @@ const reads = (...args) => ({ args, succeeds: true, isReading: true })
 
 /** Every command that takes --tenant, aimed at the victim as far as its arguments allow. `{name}` is one of the victim's ids. */
 const CASES = {
-  import: [refuses('{accountsFile}', '--as', 'accounts'), staysHome('{emptyFile}', '--as', 'access'), staysHome('{emptyFile}', '--as', 'friends', '--replace')],
+  import: [
+    refuses('{accountsFile}', '--as', 'accounts'),
+    staysHome('{emptyFile}', '--as', 'access'),
+    staysHome('{emptyFile}', '--as', 'friends', '--replace'),
+  ],
   export: ['accounts', 'domainrelay', 'friends', 'radius'].map((kind) => reads(kind)),
   'account list': [reads()],
   'account add': [refuses(`new@${DOMAIN}`), refuses('new@other.example', '--alias', `new@${DOMAIN}`)],
@@ -40,7 +45,13 @@ const CASES = {
   'token revoke': [refuses(USER, '{token}'), refuses('boss@other.example', '{token}')],
   notify: [refuses(USER), staysHome('--all')],
   'radius test': [refuses(USER)],
-  'radius remove': [refuses()],
+  'radius remove': [staysHome()],
+  'ldap list': [reads()],
+  'ldap set': [staysHome('own', ...DIRECTORY)],
+  'ldap test': [refuses('victim')],
+  'ldap groups': [refuses('victim')],
+  'ldap sync': [refuses('victim')],
+  'ldap remove': [refuses('victim')],
   'oidc set': [staysHome('{issuer}', 'client')],
   'oidc show': [reads()],
   'oidc remove': [staysHome()],
@@ -98,14 +109,22 @@ const CASES = {
 }
 
 const leavesOf = (command, path) =>
-  command.commands.length > 0 ? command.commands.flatMap((each) => leavesOf(each, `${path} ${each.name()}`)) : [[path, command]]
+  command.commands.length > 0
+    ? command.commands.flatMap((each) => leavesOf(each, `${path} ${each.name()}`))
+    : [[path, command]]
 const takes = (command, flag) => command.options.some(({ long }) => long === flag)
-const loaded = await Promise.all(Object.entries(COMMANDS).map(async ([name, load]) => leavesOf(await load(), name)))
+const loaded = await Promise.all(
+  Object.entries(COMMANDS).map(async ([name, load]) => leavesOf(await load(), name)),
+)
 const commands = new Map(loaded.flat().filter(([, command]) => takes(command, '--tenant')))
 
 let issuer
 const provider = createServer((_, response) => {
-  const endpoints = { authorization_endpoint: `${issuer}/a`, token_endpoint: `${issuer}/t`, jwks_uri: `${issuer}/k` }
+  const endpoints = {
+    authorization_endpoint: `${issuer}/a`,
+    token_endpoint: `${issuer}/t`,
+    jwks_uri: `${issuer}/k`,
+  }
   response.setHeader('content-type', 'application/json').end(JSON.stringify({ issuer, ...endpoints }))
 })
 let dns
@@ -124,21 +143,32 @@ async function furnishVictim(tenantId) {
   dns.zone[proof.name] = { TXT: [proof.value] }
   await postern.sql(`UPDATE domain_claims SET "createdAt" = now() - interval '30 days'`)
   await postern.run('route', 'set', DOMAIN, `127.0.0.1:${port}`, ...own)
-  await postern.import('radius', 'server=127.0.0.1\nsecret=canary', ...own)
+  await postern.import('radius', 'server=127.0.0.77\nsecret=canary', ...own)
+  await postern.run('ldap', 'set', 'victim', ...DIRECTORY.map((argument) => argument.replace('{port}', port)), ...own)
   await postern.run('oidc', 'set', issuer, 'canary', ...own)
   await postern.run('share', 'add', USER, `canary@${DOMAIN}`, ...own)
   await postern.run('token', 'create', USER, 'canary', ...own)
   await postern.run('restrictions', 'lock', 'score', ...own)
-  await postern.run('train', '--spam', postern.file('canary.eml', letter({ body: 'canary '.repeat(9) })), ...own)
+  await postern.run(
+    'train',
+    '--spam',
+    postern.file('canary.eml', letter({ body: 'canary '.repeat(9) })),
+    ...own,
+  )
   await boss.ok('PATCH', '/layers/tenant', {
     set: { 'marks.subjectPrefix': 'canary', 'blacklists.zones': [{ zone: 'canary.example' }] },
     lists: { friends: { add: [`pal@${DOMAIN}`, 'canary.example'] } },
   })
-  await postern.sql(`INSERT INTO sender_state (scope, "tenantId", kind, key, count, "expiresAt") VALUES ($1::text, $1::uuid, 'reputation', 'canary', 1, now() + interval '1 day')`, [tenantId])
+  await postern.sql(
+    `INSERT INTO sender_state (scope, "tenantId", kind, key, count, "expiresAt") VALUES ($1::text, $1::uuid, 'reputation', 'canary', 1, now() + interval '1 day')`,
+    [tenantId],
+  )
   postern.mailServer.refusals[USER] = '550 5.1.1 canary'
-  for (const body of [GTUBE, 'Notes.']) await postern.send({ to: USER, subject: 'canary', body, headers: { To: USER } })
+  for (const body of [GTUBE, 'Notes.'])
+    await postern.send({ to: USER, subject: 'canary', body, headers: { To: USER } })
   await postern.settle()
-  const idIn = async (table, condition = 'true') => (await postern.sql(`SELECT id FROM ${table} WHERE ${condition}`))[0].id
+  const idIn = async (table, condition = 'true') =>
+    (await postern.sql(`SELECT id FROM ${table} WHERE ${condition}`))[0].id
   return {
     held: await idIn('recipients', `"jailKind" = 'spam'`),
     failed: await idIn('deliveries', `state = 'failed'`),
@@ -158,14 +188,20 @@ async function snapshotQuery(tenantId) {
     `SELECT table_name, column_name FROM information_schema.columns WHERE table_schema = 'public' AND column_name = ANY($1) AND table_name <> 'search_texts'`,
     [Object.keys(owners)],
   )
-  const parts = columns.map(({ table_name: table, column_name: column }) => `SELECT '${table}' || t::text AS row FROM ${table} AS t WHERE "${column}" ${owners[column]}`)
+  const parts = columns.map(
+    ({ table_name: table, column_name: column }) =>
+      `SELECT '${table}' || t::text AS row FROM ${table} AS t WHERE "${column}" ${owners[column]}`,
+  )
   return `${parts.join(' UNION ')} UNION SELECT t::text FROM tenants AS t WHERE id = '${tenantId}' ORDER BY 1`
 }
 
 beforeAll(async () => {
   await once(provider.listen(0, '127.0.0.1'), 'listening')
   issuer = `http://127.0.0.1:${provider.address().port}`
-  dns = await startDnsServer({ 'example.net': { A: ['127.0.0.1'], TXT: ['v=spf1 ip4:127.0.0.1 -all'] }, 'mail.example.net': { A: ['127.0.0.1'] } })
+  dns = await startDnsServer({
+    'example.net': { A: ['127.0.0.1'], TXT: ['v=spf1 ip4:127.0.0.1 -all'] },
+    'mail.example.net': { A: ['127.0.0.1'] },
+  })
   postern = await startPostern({ accounts: '', env: { POSTERN_DNS: dns.address } })
   await postern.run('tenant', 'add', 'other', '--master', 'boss@other.example')
   await postern.run('tenant', 'add', 'victim', '--master', `canary@${DOMAIN}`)
@@ -178,7 +214,7 @@ beforeAll(async () => {
     port: postern.mailServer.port,
     issuer,
     letterFile,
-    accountsFile: postern.file('accounts.conf', `${USER}=9`),
+    accountsFile: postern.file(`${DOMAIN}.conf`, `${USER}=9`),
     emptyFile: postern.file('empty.txt', '# nothing'),
     modelFile: postern.file('model.json', await postern.run('model', 'export', '--tenant', 'other')),
   }
@@ -193,9 +229,14 @@ afterAll(async () => {
 
 async function run(name, typed, tenant) {
   const args = typed.map((argument) => argument.replace(/\{(\w+)\}/, (_, key) => values[key]))
-  const { code, stdout, stderr } = await postern.attempt([...name.split(' '), ...args, '--tenant', tenant], 'a new password\n')
+  const { code, stdout, stderr } = await postern.attempt(
+    [...name.split(' '), ...args, '--tenant', tenant],
+    'a new password\n',
+  )
   // An answer may repeat what was asked.
-  const echoes = [...args, USER, CLAIM, DOMAIN].filter((text) => args.some((argument) => argument.includes(text)) && MARKS.test(text))
+  const echoes = [...args, USER, CLAIM, DOMAIN].filter(
+    (text) => args.some((argument) => argument.includes(text)) && MARKS.test(text),
+  )
   return { code, stderr, told: echoes.reduce((text, echo) => text.replaceAll(echo, ''), stdout + stderr) }
 }
 
@@ -216,7 +257,8 @@ test.each(Object.entries(CASES))('%s reads and changes nothing of another tenant
 
 test('on the victim itself, the reading commands show its marks, and the snapshot sees a change', async () => {
   for (const [name, cases] of Object.entries(CASES)) {
-    for (const { args } of cases.filter((each) => each.isReading)) expect.soft((await run(name, args, 'victim')).told, name).toMatch(MARKS)
+    for (const { args } of cases.filter((each) => each.isReading))
+      expect.soft((await run(name, args, 'victim')).told, name).toMatch(MARKS)
   }
   await run('login sign-out', [USER], 'victim')
   expect(await postern.sql(snapshot)).not.toEqual(before)

@@ -23,8 +23,8 @@ const FILL = (tenants) => `
 
 async function startNode(tenants) {
   const postern = await startPostern({ accounts: '' })
-  await postern.stop()
   await postern.sql(FILL(tenants))
+  await postern.stop()
   await postern.start()
   const session = await dial(postern.smtpPort)
   await session.ask('EHLO mail.example.net')

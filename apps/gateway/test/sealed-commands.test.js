@@ -10,7 +10,16 @@ import { GTUBE, letter } from './rig/smtp-client.js'
 /** All that is the victim's has a mark in it. Commands are given the first mark, and never the others. */
 const [USER, DOMAIN, CLAIM] = ['user@victim.example', 'victim.example', 'claimed.victim.example']
 const MARKS = /victim|canary|127\.0\.0\.77/i
-const DIRECTORY = ['--preset', 'openldap', '--base-dn', 'dc=example', '--sync-minutes', '0', '--servers', 'ldap://127.0.0.1:{port}']
+const DIRECTORY = [
+  '--preset',
+  'openldap',
+  '--base-dn',
+  'dc=example',
+  '--sync-minutes',
+  '0',
+  '--servers',
+  'ldap://127.0.0.1:{port}',
+]
 
 const refuses = (...args) => ({ args, succeeds: false })
 const staysHome = (...args) => ({ args, succeeds: true })
@@ -144,7 +153,13 @@ async function furnishVictim(tenantId) {
   await postern.sql(`UPDATE domain_claims SET "createdAt" = now() - interval '30 days'`)
   await postern.run('route', 'set', DOMAIN, `127.0.0.1:${port}`, ...own)
   await postern.import('radius', 'server=127.0.0.77\nsecret=canary', ...own)
-  await postern.run('ldap', 'set', 'victim', ...DIRECTORY.map((argument) => argument.replace('{port}', port)), ...own)
+  await postern.run(
+    'ldap',
+    'set',
+    'victim',
+    ...DIRECTORY.map((argument) => argument.replace('{port}', port)),
+    ...own,
+  )
   await postern.run('oidc', 'set', issuer, 'canary', ...own)
   await postern.run('share', 'add', USER, `canary@${DOMAIN}`, ...own)
   await postern.run('token', 'create', USER, 'canary', ...own)

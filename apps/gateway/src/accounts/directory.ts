@@ -15,9 +15,11 @@ export interface Owner {
   type: number
   address: string
   aliases: string[]
+  /** Only then does RCPT need the account's own layer, which takes several queries to load. */
+  setsGreylisting: boolean
 }
 
-/** Who is who, cached for the SMTP listener. Names are folded. */
+/** Who is who, for the SMTP listener. Names are folded. */
 export interface Directory {
   domain(name: string): Promise<LocalDomain | undefined>
   /** The account with this address or alias. */
@@ -31,7 +33,8 @@ export interface Directory {
 const CACHE = { max: 20_000, sharedTopic: DIRECTORY }
 
 const OWNER = `
-  SELECT id, "tenantId", type, address, ARRAY(SELECT address FROM aliases WHERE "accountId" = accounts.id) AS aliases
+  SELECT id, "tenantId", type, address, ARRAY(SELECT address FROM aliases WHERE "accountId" = accounts.id) AS aliases,
+    EXISTS (SELECT FROM settings WHERE layer = accounts.id::text AND key = 'greylist.enabled') AS "setsGreylisting"
   FROM accounts WHERE address = $1 OR id = (SELECT "accountId" FROM aliases WHERE address = $1)`
 
 const DOMAIN = `
@@ -52,7 +55,8 @@ export function createDirectory({ pool, prisma }: Database, changes: Changes): D
   }
   return {
     domain: cached(changes, CACHE, (name) => first<LocalDomain>('domain', DOMAIN, name)),
-    owner: cached(changes, CACHE, (address) => first<Owner>('owner', OWNER, address)),
+    // Not cached: with many accounts nearly every address would miss, and any change would empty it.
+    owner: (address) => first<Owner>('owner', OWNER, address),
     limits: cached(
       changes,
       CACHE,

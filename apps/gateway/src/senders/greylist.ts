@@ -49,7 +49,7 @@ export async function checkGreylist(
   const { tenantId, owner, address, skip, isTrap } = destination
   const { enabled, delaySeconds, retryHours, rememberDays } = await layers.read(greylistSection, {
     tenantId,
-    accountId: owner?.id,
+    accountId: owner?.setsGreylisting ? owner.id : undefined,
   })
   if (!enabled || skip || isTrap) return
   const { provenDomain, isExempt } = await lookAhead(needs, envelope, destination)

@@ -38,7 +38,7 @@ function aliasesOf({ aliases }: AccountItem): string {
 
 function loginOf({ type, usesRadius, hasPassword, hasTwoStep }: AccountItem): string {
   if (!rightsOf(type).logIn) return ''
-  const method = usesRadius ? 'RADIUS' : hasPassword ? 'Password' : 'No password here'
+  const method = usesRadius ? 'RADIUS' : hasPassword ? 'Password' : 'No password'
   return hasTwoStep ? `${method}, two-step` : method
 }
 
@@ -53,6 +53,7 @@ export function AccountsPage(): ReactElement {
     <Checkbox
       label={address}
       disabled={!canEdit}
+      miw={{ md: Math.min(40 + 8 * address.length, 320) }}
       styles={{ label: { color: 'inherit' } }}
       checked={chosenIds.includes(id)}
       onChange={({ currentTarget }) =>

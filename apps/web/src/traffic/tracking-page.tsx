@@ -87,8 +87,8 @@ export function TrackingPage(): ReactElement {
     >
       <Group gap="xs" align="end">
         <UrlSearch label="Sender, recipient, subject, IP address or ID" />
-        {dayInput('from', 'From', from)}
-        {dayInput('to', 'To', to)}
+        {dayInput('from', 'Since', from)}
+        {dayInput('to', 'Until', to)}
         <NativeSelect
           aria-label="Outcome"
           data={Object.entries(OUTCOMES).map(([value, label]) => ({ value, label }))}

@@ -4,10 +4,11 @@ import { startPostern } from '../apps/gateway/test/rig/postern.js'
 import { dial, transact } from '../apps/gateway/test/rig/smtp-client.js'
 
 const ACCOUNTS_EACH = 100
-const ROUNDS = 100
+const ROUNDS = 50
 const WARM_UP_ROUNDS = 10
-const RECIPIENTS_A_ROUND = 300
-const MESSAGES_A_ROUND = 10
+const RECIPIENTS_A_ROUND = 500
+/** Enough in all to fill every cache of settings. */
+const MESSAGES_A_ROUND = 100
 const LIMIT = 1.5
 
 const FILL = (tenants) => `

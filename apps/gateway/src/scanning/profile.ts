@@ -70,9 +70,9 @@ export function extendProfile(catalogue: Catalogue, above: Profile | undefined, 
   const setups = catalogue.analyzers.map((analyzer): [string, AnalyzerSetup] => {
     const inherited = above?.setups.get(analyzer.id)
     const used = (analyzer.uses ?? []).map((id) => above?.setups.get(id)?.analyzer)
-    // Tenants never share a run: an analyzer may read the organisation.
-    const isSame = !layer.organisation && ![analyzer, ...used].some((each) => touches(layer, each))
-    if (inherited && isSame) return [analyzer.id, inherited]
+    const isSame = ![analyzer, ...used].some((each) => touches(layer, each))
+    // Tenants share settings and lists, but never a run: an analyzer may read the organisation.
+    if (inherited && isSame) return [analyzer.id, layer.organisation ? { ...inherited } : inherited]
     const declared = Object.keys(analyzer.lists ?? {}).flatMap((name) => catalogue.lists.get(name) ?? [])
     const lists = Object.fromEntries(
       declared.map((list) => [list.name, extendList(list, inherited?.lists[list.name], layer)]),

@@ -1,6 +1,7 @@
 export * from './accounts.ts'
 export * from './api.ts'
 export * from './digests.ts'
+export * from './forwarding.ts'
 export * from './group-types.ts'
 export * from './invitations.ts'
 export * from './jail.ts'

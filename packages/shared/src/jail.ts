@@ -138,6 +138,8 @@ export const JAIL_ACTIONS = [
   'good',
   'spam',
   ...LIST_ACTIONS,
+  'relay',
+  'complain',
   'rescore',
   'bayes',
   'bin',

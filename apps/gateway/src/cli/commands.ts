@@ -21,6 +21,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   route: async () => (await import('./routes.ts')).routeCommand,
   jail: async () => (await import('./jail.ts')).jailCommand,
   digest: async () => (await import('./digest.ts')).digestCommand,
+  relay: async () => (await import('./relay.ts')).relayCommand,
   track: async () => (await import('./tracking.ts')).trackCommand,
   share: async () => (await import('./shares.ts')).sharesCommand,
   stats: async () => (await import('./tracking.ts')).statsCommand,

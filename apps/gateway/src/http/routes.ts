@@ -5,6 +5,7 @@ import { addLdapRoutes } from './ldap-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
 import { addOrganisationRoutes } from './organisation/routes.ts'
 import { addDigestRoutes } from './responses/digest-routes.ts'
+import { addForwardingRoutes } from './responses/forwarding-routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
 import { addMovingInRoutes } from './settings/moving-in-routes.ts'
 import { addRestrictionRoutes } from './settings/restriction-routes.ts'
@@ -19,5 +20,6 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addMovingInRoutes,
   addOrganisationRoutes,
   addDigestRoutes,
+  addForwardingRoutes,
   addDemoRoutes,
 ]

@@ -7,6 +7,9 @@ import {
   reportSchema,
 } from '@postern/shared'
 import { InputError } from '../errors.ts'
+import { complainFromJail } from '../responses/complaints/complaints.ts'
+import type { CopyNeeds } from '../responses/relay/copies.ts'
+import { relayFromJail } from '../responses/relay/relay.ts'
 import { deleteEntry, type Entry, findEntry, setBinned } from './entries.ts'
 import { addToList, type ListNeeds } from './list-actions.ts'
 import { loadMessage, mark } from './marking.ts'
@@ -15,7 +18,7 @@ import { type ReleaseNeeds, release } from './release.ts'
 import { type ReplayNeeds, replay } from './replay.ts'
 import type { Viewer } from './scope.ts'
 
-export type ActionNeeds = ReleaseNeeds & ListNeeds & ReplayNeeds
+export type ActionNeeds = ReleaseNeeds & CopyNeeds & ListNeeds & ReplayNeeds
 
 type Done = Pick<ActionResult, 'note' | 'report'>
 type Act = (needs: ActionNeeds, viewer: Viewer, entry: Entry) => Promise<Done>
@@ -70,6 +73,8 @@ const ACTS: Record<JailAction, Act> = {
   bin: saying('Moved to the bin.', ({ database }, _, entry) => setBinned(database, entry, true)),
   restore: saying('Back in the jail.', ({ database }, _, entry) => setBinned(database, entry, false)),
   delete: saying('Deleted for good.', ({ database }, viewer, { id }) => deleteEntry(database, viewer, id)),
+  relay: async (...args) => ({ note: await relayFromJail(...args) }),
+  complain: async (...args) => ({ note: await complainFromJail(...args) }),
   async rescore(needs, _, entry) {
     const report = reportSchema.parse(await replay(needs, entry))
     return {

@@ -8,6 +8,8 @@ import type { Scanner } from '../scanning/pool.ts'
 import type { Services } from '../services.ts'
 import type { Layer } from '../settings/layers.ts'
 import type { Destination } from '../smtp/recipients.ts'
+import { complaintFollowUp, reviewFollowUp } from './complaints/complaints.ts'
+import { relayFollowUp } from './relay/relay.ts'
 
 export type FollowUpNeeds = Services & { scanner: Scanner }
 
@@ -28,7 +30,11 @@ export interface FollowUp {
 }
 
 /** By the name under which due work is stored. */
-const FOLLOW_UPS: Record<string, FollowUp> = {}
+const FOLLOW_UPS: Record<string, FollowUp> = {
+  relay: relayFollowUp,
+  complaint: complaintFollowUp,
+  review: reviewFollowUp,
+}
 
 export function followUpsFor(...args: Parameters<FollowUp['isWanted']>): string[] {
   return Object.keys(FOLLOW_UPS).filter((name) => FOLLOW_UPS[name]?.isWanted(...args))

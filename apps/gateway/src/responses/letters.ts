@@ -1,7 +1,9 @@
 import { domainOf, toCrlf } from '@postern/analyzers'
 import MimeNode from 'nodemailer/lib/mime-node'
 import type { Transaction } from '../database/database.ts'
-import { queueOwnMail } from './own-mail.ts'
+import type { Services } from '../services.ts'
+import { type OwnMail, queueOwnMail } from './own-mail.ts'
+import { signOwnMail } from './signing.ts'
 
 export interface Letter {
   from: string
@@ -37,8 +39,22 @@ export async function composeLetter({
   return toCrlf(await letter.build())
 }
 
+async function mailOf(tenantId: string, letter: Letter): Promise<OwnMail> {
+  const { from, to, subject } = letter
+  return { kind: 'notice', tenantId, from, to, subject, raw: await composeLetter(letter) }
+}
+
 /** Mail from Postern to a tenant's own people. Mail to a sender goes through the reply gate instead. */
 export async function queueLetter(tx: Transaction, tenantId: string, letter: Letter): Promise<void> {
-  const { from, to, subject } = letter
-  await queueOwnMail(tx, { kind: 'notice', tenantId, from, to, subject, raw: await composeLetter(letter) })
+  await queueOwnMail(tx, await mailOf(tenantId, letter))
+}
+
+/** With the tenant's DKIM signature, if it has switched signing on. */
+export async function queueSignedLetter(
+  needs: Pick<Services, 'secrets'>,
+  tx: Transaction,
+  tenantId: string,
+  letter: Letter,
+): Promise<void> {
+  await queueOwnMail(tx, await signOwnMail(needs, tx, await mailOf(tenantId, letter)))
 }

@@ -4,7 +4,7 @@ import { newDelivery, type Via } from '../delivery/deliveries.ts'
 import { compress, storeMessageIn } from '../jail/storage.ts'
 
 export interface OwnMail {
-  kind: 'notice' | 'bounce' | 'reply'
+  kind: 'forward' | 'notice' | 'bounce' | 'reply'
   /** The envelope sender. Without one, nothing answers it. */
   sender?: string
   via?: Via

@@ -4,7 +4,9 @@ import { newAccountsSection } from '../accounts/learning-mode/section.ts'
 import { learningSection } from '../learning/section.ts'
 import { loginSection } from '../login/section.ts'
 import { welcomeSection } from '../login/welcome-section.ts'
+import { complaintsSection } from '../responses/complaints/section.ts'
 import { digestSection } from '../responses/digest/section.ts'
+import { relaySection } from '../responses/relay/section.ts'
 import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
@@ -226,6 +228,8 @@ export const GATEWAY_SECTIONS = [
   loginSection,
   welcomeSection,
   digestSection,
+  relaySection,
+  complaintsSection,
   smtpSection,
   scanningSection,
   deliverySection,

@@ -1,4 +1,5 @@
 import type { LocalDomain } from '../accounts/directory.ts'
+import { srsAddress } from '../responses/relay/srs.ts'
 import type { Services } from '../services.ts'
 import type { Destination } from './recipients.ts'
 
@@ -12,7 +13,7 @@ export interface ReturnAddress {
   resolve(needs: ReturnNeeds, address: string, domain: LocalDomain): Promise<Destination | undefined>
 }
 
-const RETURN_ADDRESSES: ReturnAddress[] = []
+const RETURN_ADDRESSES: ReturnAddress[] = [srsAddress]
 
 export async function resolveReturnAddress(
   needs: ReturnNeeds,

@@ -78,6 +78,9 @@ async function checkNullSender(
   { envelope }: Transaction,
   { tenantId, address, skip, isReturn }: Destination,
 ): Promise<void> {
+  // What comes to such an address goes on to an outsider, unanalysed.
+  if (isReturn && skip === 'relayed' && envelope.sender !== '')
+    throw new Reply(550, '5.7.1 This address takes only bounces', tenantId)
   if (
     envelope.sender !== '' ||
     skip === 'relayed' ||

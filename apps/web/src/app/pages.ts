@@ -5,6 +5,7 @@ import type { RouteComponent } from '@tanstack/react-router'
 import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
 import { DIGEST_PAGES } from '../digest/pages.ts'
+import { FORWARDING_PAGES } from '../forwarding/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
 import { LOGIN_PAGES } from '../login/pages.ts'
 import { ORGANISATION_PAGES } from '../organisation/pages.ts'
@@ -33,6 +34,7 @@ export const PAGES: PageEntry[] = [
   ...ACCOUNT_PAGES,
   ...SETUP_PAGES,
   ...DIGEST_PAGES,
+  ...FORWARDING_PAGES,
 ]
 
 export function mayOpen(page: PageEntry, session: Session): boolean {

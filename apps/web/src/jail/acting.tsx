@@ -31,6 +31,8 @@ export const ACTION_TITLES: Record<JailAction, string> = {
   'spammer-domain': 'Add domain to Spammers',
   'mailing-list': 'Add to Mailing Lists',
   'to-list': 'Add to the To list',
+  relay: 'Relay to my other address',
+  complain: 'Report as abuse',
   rescore: 'Rescore',
   bayes: 'Bayesian test',
   bin: 'Delete',
@@ -63,6 +65,10 @@ async function isAgreed(action: JailAction, items: JailItem[], isEveryMatch: boo
     return ask('Release a dangerous original?', text, 'Release anyway')
   }
   if (action === 'delete') return ask(`Delete ${all} for good?`, 'This cannot be undone.', 'Delete for good')
+  if (action === 'complain') {
+    const text = 'The headers and text go to whoever answers for the sender, with your addresses hidden.'
+    return ask(`Report ${all} as abuse?`, text, 'Report')
+  }
   if (!isEveryMatch || action === 'bin') return true
   return ask(`${ACTION_TITLES[action]}?`, `This applies to every match: ${all}.`, ACTION_TITLES[action])
 }

@@ -21,6 +21,7 @@ export const EXTRA_PANELS: Record<string, ComponentType<PanelProps>[]> = {
     lazy(async () => ({ default: (await import('../moving-in/learning-mode-panel.tsx')).LearningModePanel })),
   ],
   digest: [lazy(async () => ({ default: (await import('../digest/digest-panel.tsx')).DigestPanel }))],
+  relay: [lazy(async () => ({ default: (await import('../forwarding/relay-panel.tsx')).RelayPanel }))],
   bayes: [learning],
   learner: [learning],
   learning: [learning],

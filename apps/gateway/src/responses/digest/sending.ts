@@ -5,7 +5,7 @@ import type { Account } from '../../database/generated/client.ts'
 import type { Services } from '../../services.ts'
 import { type Layer, resolveSection } from '../../settings/layers.ts'
 import { isLocked } from '../../settings/locks.ts'
-import { queueLetter } from '../letters.ts'
+import { queueSignedLetter } from '../letters.ts'
 import { inDigest, listItems, UNDECIDED } from './items.ts'
 import { writeDigest } from './letter.ts'
 import { nextDigestTime } from './schedule.ts'
@@ -63,7 +63,7 @@ export async function sendDigest(
       return 0
     }
     const contents = { ...listed, email: account.address, url, token, expiresAt, unsubscribeToken, timeZone }
-    await queueLetter(tx, account.tenantId, writeDigest(contents))
+    await queueSignedLetter(needs, tx, account.tenantId, writeDigest(contents))
     return listed.total
   })
 }

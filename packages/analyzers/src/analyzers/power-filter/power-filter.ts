@@ -16,20 +16,33 @@ type Code = 'rule' | 'allow' | 'action' | 'permanent-block'
 /** When rules disagree, the one that loses least wins. */
 const MILDEST_FIRST = [undefined, 'allow', 'jail', 'forward', 'drop']
 
+/** Forms with which an address in the tenant could make its mail server pass the message on to another domain. */
+const ROUTED = /[%!"(),:;|/\\]/
+
 /** Forwarding stays inside the tenant, so that no rule can make Postern send spam to a stranger. */
-function actionOf({ action, to }: Rule, organisation: Organisation | undefined): [RuleAction, string] {
+function actionOf(
+  { action, to }: Rule,
+  isUsers: boolean,
+  organisation: Organisation | undefined,
+): [RuleAction, string] {
   if (action === 'drop') return [{ kind: 'drop' }, 'drops it']
   if (to === undefined) return [{ kind: 'jail' }, 'jails it']
+  if (isUsers && ROUTED.test(to)) return [{ kind: 'jail' }, `jails it, because ${to} is not a plain address`]
   if (organisation?.domains.includes(domainOf(to))) return [{ kind: 'forward', to }, `forwards it to ${to}`]
   return [{ kind: 'jail' }, `jails it, because ${to} is not in your domains`]
 }
 
-function raise(name: string, rule: Rule, organisation: Organisation | undefined): Raised<Code> {
+function raise(
+  name: string,
+  rule: Rule,
+  isUsers: boolean,
+  organisation: Organisation | undefined,
+): Raised<Code> {
   if (rule.action === undefined)
     return { code: 'rule', points: rule.points, detail: `It matches the rule ${quote(name)}.` }
   if (rule.action === 'allow')
     return { code: 'allow', ruling: 'allow', detail: `The rule ${quote(name)} allows it.` }
-  const [action, what] = actionOf(rule, organisation)
+  const [action, what] = actionOf(rule, isUsers, organisation)
   if (rule.permanent)
     return {
       code: 'permanent-block',
@@ -68,11 +81,11 @@ export const powerFilter = defineAnalyzer({
     const unfinished = new Set<string>()
     const matched = lists.rules
       .find({ scan: context, recipient, unfinished })
-      .map(({ key, value }) => ({ key, rule: parseRule(value) }))
+      .map(({ key, value, layer }) => ({ key, layer, rule: parseRule(value) }))
       .filter(({ rule }) => settings.enabled || rule.permanent)
       .sort((a, b) => MILDEST_FIRST.indexOf(a.rule.action) - MILDEST_FIRST.indexOf(b.rule.action))
     return [
-      ...matched.map(({ key, rule }) => raise(key, rule, organisation)),
+      ...matched.map(({ key, rule, layer }) => raise(key, rule, layer === 'user', organisation)),
       ...[...unfinished].map(
         (name): Raised<Code> => ({
           code: ABSTAINED,

@@ -22,7 +22,13 @@ test('a digest is read on a phone, and its messages are released together, each 
   const subjects = ['Minutes of Tuesday', 'Your invoice', `<img src=x onerror=alert(1)> ${'long'.repeat(40)}`]
   const ids = []
   for (const [index, subject] of subjects.entries())
-    ids.push(await hold(postern, { subject, body: `Original ${index}.`, headers: { From: `Pat <pat${index}@example.net>` } }))
+    ids.push(
+      await hold(postern, {
+        subject,
+        body: `Original ${index}.`,
+        headers: { From: `Pat <pat${index}@example.net>` },
+      }),
+    )
   await postern.sql('UPDATE recipients SET "isDangerous" = true WHERE id = $1', [ids[1]])
   await hold(postern, { subject: 'Cheap pills', body: 'Unwanted.', headers: { From: 'pest@example.net' } })
   const { html, link } = await takeDigest(postern, ANN)
@@ -51,7 +57,9 @@ test('a digest is read on a phone, and its messages are released together, each 
   await page.getByRole('button', { name: 'Release and befriend' }).click()
   await expect(page.getByText(/not sent again.*is in Friends/)).toHaveCount(3)
   await postern.settle()
-  const arrived = postern.mailServer.messages.map(({ to, text }) => `${to} ${/Original \d|Unwanted/.exec(text)}`)
+  const arrived = postern.mailServer.messages.map(
+    ({ to, text }) => `${to} ${/Original \d|Unwanted/.exec(text)}`,
+  )
   expect(arrived.sort()).toEqual([0, 1, 2].map((index) => `${ANN} Original ${index}`))
 })
 

@@ -10,7 +10,14 @@ test.each([
   ['later that day', 'UTC', '08:00', WEEKDAYS, '2026-03-02T07:59:30Z', '2026-03-02T08:00:00Z'],
   ['the next day, on the hour', 'UTC', '08:00', WEEKDAYS, '2026-03-02T08:00:00Z', '2026-03-03T08:00:00Z'],
   ['45 minutes off', 'Asia/Kathmandu', '08:00', WEEKDAYS, '2026-03-02T00:00:00Z', '2026-03-02T02:15:00Z'],
-  ['the local Monday', 'Pacific/Auckland', '00:00', ['Monday'], '2026-03-02T00:00:00Z', '2026-03-08T11:00:00Z'],
+  [
+    'the local Monday',
+    'Pacific/Auckland',
+    '00:00',
+    ['Monday'],
+    '2026-03-02T00:00:00Z',
+    '2026-03-08T11:00:00Z',
+  ],
   ['a skipped hour', 'Europe/Berlin', '02:00', WEEKDAYS, '2026-03-28T12:00:00Z', '2026-03-29T01:00:00Z'],
   ['a repeated hour', 'Europe/Berlin', '02:00', WEEKDAYS, '2026-10-25T00:10:00Z', '2026-10-26T01:00:00Z'],
 ])('the schedule finds %s', (_, timeZone, time, days, after, expected) => {
@@ -23,7 +30,8 @@ describe('a digest', () => {
   let visitor
   const at = (name) => `${name}@example.org`
   const settingsOf = (name, set) => master.ok('PATCH', `/layers/users/${at(name)}`, { set })
-  const act = (token, action, ids, more) => visitor('POST', '/digest/actions', { token, action, ids, ...more })
+  const act = (token, action, ids, more) =>
+    visitor('POST', '/digest/actions', { token, action, ids, ...more })
   const page = (token) => visitor('POST', '/digest/messages', { token })
   const update = (id, fields) => postern.sql(`UPDATE recipients SET ${fields} WHERE id = $1`, [id])
   const digestsTo = (name) => postern.mailServer.containing(`To: ${at(name)}\r\nSubject: Postern held`)
@@ -81,7 +89,10 @@ describe('a digest', () => {
 
     const { message, text, html } = await digestOf('ann')
     expect(message.subject).toBe('Postern held 2 messages')
-    expect(text.match(/^\* .*/gm)).toEqual(['* Likely good', '* <img src=x> {link} https[:]//evil[.]example/a end'])
+    expect(text.match(/^\* .*/gm)).toEqual([
+      '* Likely good',
+      '* <img src=x> {link} https[:]//evil[.]example/a end',
+    ])
     expect(html).toContain('&#60;img src=x&#62;')
     expect(html).not.toContain('<img')
   })
@@ -104,7 +115,10 @@ describe('a digest', () => {
   })
 
   test('asks before a dangerous release, and gives not even a master a master’s rights', async () => {
-    const [virus, dangerous] = [await hold(postern, { to: at('master') }), await hold(postern, { to: at('master') })]
+    const [virus, dangerous] = [
+      await hold(postern, { to: at('master') }),
+      await hold(postern, { to: at('master') }),
+    ]
     await update(virus, '"needsMaster" = true')
     await update(dangerous, '"isDangerous" = true')
     const { token } = await digestOf('master')
@@ -124,7 +138,9 @@ describe('a digest', () => {
     await expect.poll(async () => (await page(token)).body.actions).toEqual(['release', 'spammer'])
     expect((await act(token, 'release-friend', [id])).body.results[0].note).toContain('locked')
     await act(token, 'spammer', [id])
-    expect(await postern.sql('SELECT list, key FROM list_entries')).toEqual([{ list: 'spammers', key: 'pest@example.net' }])
+    expect(await postern.sql('SELECT list, key FROM list_entries')).toEqual([
+      { list: 'spammers', key: 'pest@example.net' },
+    ])
 
     const plains = await hold(postern, { to: at('plain') })
     const plain = await digestOf('plain')

@@ -19,8 +19,10 @@ let master
 let ann
 
 const forEveryone = (set) => master.ok('PATCH', '/layers/tenant', { set })
-const act = async (who, action, id) => (await who.ok('POST', '/messages/actions', { action, ids: [id] })).results[0]
-const rule = (name, word, effect) => `${name}=${JSON.stringify({ when: { field: 'subject', contains: word }, ...effect })}`
+const act = async (who, action, id) =>
+  (await who.ok('POST', '/messages/actions', { action, ids: [id] })).results[0]
+const rule = (name, word, effect) =>
+  `${name}=${JSON.stringify({ when: { field: 'subject', contains: word }, ...effect })}`
 const addRules = (who, layer, ...add) => who.ok('PATCH', layer, { lists: { rules: { add } } })
 
 async function sentTo(address) {
@@ -65,11 +67,18 @@ describe('relay', () => {
     expect((await ask(PHONE)).status).toBe(403)
     await forEveryone({ 'relay.allowed': true, 'relay.domains': ['phone.example', 'other.example'] })
     expect((await ask('ann@elsewhere.example')).status).toBe(403)
-    for (const odd of ['a%elsewhere.example@phone.example', 'a@b.example,c@phone.example', 'a\r\nb@phone.example', ''])
+    for (const odd of [
+      'a%elsewhere.example@phone.example',
+      'a@b.example,c@phone.example',
+      'a\r\nb@phone.example',
+      '',
+    ])
       expect((await ask(odd)).status).toBe(400)
     expect((await ask(PHONE, master, '/layers/users/ann@example.org')).status).toBe(403)
 
-    expect(await postern.run('relay', 'set', PHONE, '--user', 'ann@example.org')).toContain('asked to confirm')
+    expect(await postern.run('relay', 'set', PHONE, '--user', 'ann@example.org')).toContain(
+      'asked to confirm',
+    )
     token = (await takeLetter(postern, PHONE)).token
     await postern.send({ subject: 'Too early' })
     expect(await sentTo(PHONE)).toEqual([])
@@ -77,7 +86,9 @@ describe('relay', () => {
     expect(await ann.ok('GET', '/forwarding')).toEqual({ relayTo: null, mayComplain: false })
 
     await apiClient(postern).ok('POST', '/relay/answer', { token, agrees: true })
-    expect(await postern.json('relay', 'show', '--user', 'ann@example.org')).toMatchObject({ state: 'confirmed' })
+    expect(await postern.json('relay', 'show', '--user', 'ann@example.org')).toMatchObject({
+      state: 'confirmed',
+    })
   })
 
   test('copies good mail, spam or a range, and the message still goes its own way', async () => {
@@ -162,20 +173,25 @@ describe('relay', () => {
     const other = await startPostern({ accounts: '@other.example=1\nzoe=1\n' })
     onTestFinished(() => other.destroy())
     const zoe = await logIn(other, 'zoe@other.example')
-    await zoe.ok('PATCH', '/layers/tenant', { set: { 'relay.allowed': true, 'relay.enabled': true, 'score.spam': 500 } })
+    await zoe.ok('PATCH', '/layers/tenant', {
+      set: { 'relay.allowed': true, 'relay.enabled': true, 'score.spam': 500 },
+    })
     await confirm(other, zoe, 'ann@example.org')
     await confirm(postern, ann, 'zoe@other.example')
 
     async function passesOf(subject, edit) {
       let passes = 0
-      const handOver = (target, address) => async ({ from, to, text }) => {
-        if (!to.includes(address) || ++passes > 10) return
-        expect((await sendMail(target.smtpPort, { from, to, raw: edit(text) })).reply).toMatch(/^250/)
-      }
+      const handOver =
+        (target, address) =>
+        async ({ from, to, text }) => {
+          if (!to.includes(address) || ++passes > 10) return
+          expect((await sendMail(target.smtpPort, { from, to, raw: edit(text) })).reply).toMatch(/^250/)
+        }
       postern.mailServer.beforeAnswer = handOver(other, 'zoe@other.example')
       other.mailServer.beforeAnswer = handOver(postern, 'ann@example.org')
       await postern.send({ subject })
-      for (let before = -1; before < passes; await postern.settle().then(() => other.settle())) before = passes
+      for (let before = -1; before < passes; await postern.settle().then(() => other.settle()))
+        before = passes
       return passes
     }
     expect(await passesOf('Round', (text) => text)).toBe(1)
@@ -188,7 +204,8 @@ describe('relay', () => {
 
   test('asks only a few times a day', async () => {
     const statuses = []
-    for (let count = 0; count < 6; count++) statuses.push((await ask(`n${count}@phone.example`, master)).status)
+    for (let count = 0; count < 6; count++)
+      statuses.push((await ask(`n${count}@phone.example`, master)).status)
     expect(statuses).toEqual([200, 200, 200, 200, 429, 429])
   })
 })
@@ -236,10 +253,14 @@ describe('complaints', () => {
       'message/feedback-report',
       'message/rfc822',
     ])
-    expect(report.text).toMatch(/Feedback-Type: abuse\r\nUser-Agent: \S+\r\nVersion: 1\r\n.*Source-IP: 127.0.0.1/s)
+    expect(report.text).toMatch(
+      /Feedback-Type: abuse\r\nUser-Agent: \S+\r\nVersion: 1\r\n.*Source-IP: 127.0.0.1/s,
+    )
     const copy = new Message(Buffer.from(report.text.split('Content-Disposition: inline\r\n\r\n')[1]))
     expect(copy.subject).toBe('Junk für redacted@example.org')
-    expect(copy.text).toContain('Dear redacted@example.org, see http://shop.example/?u=redacted%40example.org&c=redacted')
+    expect(copy.text).toContain(
+      'Dear redacted@example.org, see http://shop.example/?u=redacted%40example.org&c=redacted',
+    )
     expect(`${report.text} ${message.subject}`).not.toMatch(/\bann\b|Smith/i)
   })
 
@@ -249,7 +270,11 @@ describe('complaints', () => {
     await ann.ok('PATCH', '/layers/me', { lists: { spammers: { add: ['aunt@example.net'] } } })
     await postern.send({ subject: 'Plain' })
     await postern.send({ headers: { From: 'aunt@example.net' } })
-    await postern.send({ subject: 'Junk', headers: { 'Content-Type': 'multipart/report; boundary=b' }, body: '--b\r\n\r\nx\r\n--b--' })
+    await postern.send({
+      subject: 'Junk',
+      headers: { 'Content-Type': 'multipart/report; boundary=b' },
+      body: '--b\r\n\r\nx\r\n--b--',
+    })
     expect(await sentTo(DESK)).toEqual([])
     for (const [user, total] of [
       ['ann', 2],

@@ -15,13 +15,21 @@ const PUBLIC = [
   'POST /password/link',
   'POST /sso/start',
   'POST /sso/finish',
+  'POST /digest/messages',
+  'POST /digest/actions',
+  'POST /digest/subscription',
+  'PUT /digest/subscription',
+  'GET /digest/unsubscribe/{token}',
+  'POST /digest/unsubscribe/{token}',
+  'POST /relay/request',
+  'POST /relay/answer',
 ]
 /** Who may call what, written apart from the routes' own declarations. The first match counts; the rest is for masters. */
 const RIGHTS = [
   ['operator', /^\w+ \/(layers\/installation|tenants|domain-claims|access-list|clients)\b/],
   ['master', /^GET \/shares\/all/],
   ['user', /^\w+ \/(layers\/me|rules)\b|^(POST|DELETE) \/shares/],
-  ['plain', /^\w+ \/(messages|shares|me\/tokens)\b/],
+  ['plain', /^\w+ \/(messages|forwarding|shares|me\/tokens)\b/],
   ['blind', /^\w+ \/(session|me)\b|^GET \/organisation$/],
 ]
 const LADDER = ['blind', 'plain', 'user', 'master', 'operator']

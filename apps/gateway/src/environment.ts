@@ -16,6 +16,7 @@ export interface Environment {
   dnsServers: HostPort[]
   plugins: string[]
   secretKey: string | undefined
+  querySocket: string | undefined
   tlsFiles: { certificate: string; key: string } | undefined
 }
 
@@ -69,6 +70,7 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
     dnsServers: read('POSTERN_DNS', parseDnsServers) ?? parseDnsServers(getServers().join(',')),
     plugins: read('POSTERN_PLUGINS', entriesOf) ?? [],
     secretKey: read('POSTERN_SECRET_KEY', String),
+    querySocket: read('POSTERN_QUERY_SOCKET', resolve),
     tlsFiles: certificate && key ? { certificate, key } : undefined,
   }
 }

@@ -11,9 +11,13 @@ import type { HostPort } from './host-port.ts'
 import { startWebServer } from './http/server.ts'
 import { startIndexer } from './jail/search/indexer.ts'
 import { recordRefusals } from './jail/tracking.ts'
+import { createLive } from './nodes/live.ts'
+import { joinRoll } from './nodes/roll.ts'
+import { startQuerySocket } from './query/socket.ts'
 import { createFollowUpTask } from './responses/follow-ups.ts'
 import { createScanPool } from './scanning/pool.ts'
 import { createCallOut } from './senders/call-outs.ts'
+import { createSeenSenders } from './senders/seen.ts'
 import { openServices, type Services } from './services.ts'
 import { takeIn } from './smtp/intake.ts'
 import { startListener } from './smtp/listener.ts'
@@ -51,7 +55,7 @@ export async function startGateway(
   try {
     const services = await openServices(environment, logLevel)
     stops.push(services.close)
-    const { database, changes, catalogue, layers, directory, state, dns, log } = services
+    const { database, changes, catalogue, layers, state, dns, log } = services
     const ports = {
       dns,
       recall: state.recall,
@@ -69,14 +73,12 @@ export async function startGateway(
     await scanner.ready()
     stops.push(startIndexer({ ...services, scanner }))
 
-    const intake = { database, layers, scanner, state, directory, log, hasDns: Boolean(dns) }
+    const live = createLive()
+    const seen = createSeenSenders(services)
+    stops.push(seen.close, await joinRoll(services, live))
+    const intake = { ...services, scanner, live, seen, hasDns: Boolean(dns) }
     const listener = await startListener({
       ...intake,
-      environment,
-      learningMode: services.learningMode,
-      secrets: services.secrets,
-      changes,
-      dns,
       async takeIn(submission) {
         const id = await takeIn(intake, submission)
         await countAccepted(services, submission.destinations)
@@ -85,6 +87,10 @@ export async function startGateway(
       recordRefusals: (refusals) => recordRefusals(database.prisma, refusals),
     })
     stops.push(listener.close)
+    if (environment.querySocket) {
+      const shutDown = (): unknown => process.kill(process.pid, 'SIGTERM')
+      stops.push(await startQuerySocket(intake, environment.querySocket, listener.policy, shutDown))
+    }
     const token = await createSetupToken(database.prisma)
     const web = await startWebServer({ ...services, scanner, demoInbox })
     stops.push(web.close)

@@ -14,6 +14,7 @@ export type ScannedFile = ScanResult & { outcome: Outcome }
 export interface FileScanner {
   /** Yields each file's result or error, in the order given, while the files after it are being scanned. */
   scanAll(paths: readonly string[], wantsBody: boolean): AsyncGenerator<ScannedFile | Error>
+  scan(raw: Buffer, wantsBody: boolean): Promise<ScannedFile>
   close(): Promise<void>
 }
 
@@ -34,24 +35,23 @@ export async function openFileScanner(
   await pool.ready()
   const { deadlineSeconds } = resolveSection(scanningSection, addressee.layers)
 
-  async function scanFile(path: string, wantsBody: boolean): Promise<ScannedFile> {
-    const result = await pool.scan({
-      raw: await readInput(path),
-      addressees: [addressee],
-      hostname: '',
-      deadlineSeconds,
-      wantsBody,
-    })
+  async function scan(raw: Buffer, wantsBody: boolean): Promise<ScannedFile> {
+    const result = await pool.scan({ raw, addressees: [addressee], hostname: '', deadlineSeconds, wantsBody })
     const [outcome] = result.outcomes
-    if (!outcome) throw new Error(`${path} got no verdict`)
+    if (!outcome) throw new Error('The scan gave no verdict')
     return { ...result, outcome }
   }
 
   return {
+    scan,
     async *scanAll(paths, wantsBody) {
       const ahead: Promise<ScannedFile | Error>[] = []
       for (const path of paths) {
-        ahead.push(scanFile(path, wantsBody).catch((error: Error) => error))
+        ahead.push(
+          readInput(path)
+            .then((raw) => scan(raw, wantsBody))
+            .catch((error: Error) => error),
+        )
         if (ahead.length >= pool.size * FILES_AHEAD_A_THREAD) yield* ahead.splice(0, 1)
       }
       yield* ahead

@@ -7,7 +7,7 @@ import { printFindings } from './jail.ts'
 import { openFileScanner, type ScannedFile } from './scan-files.ts'
 import { showProgress } from './terminal.ts'
 
-async function addresseeFor(
+export async function addresseeFor(
   options: LayerOptions,
 ): Promise<{ addressee: Addressee; models?: Models | undefined }> {
   let addressee: Addressee = { layers: [] }

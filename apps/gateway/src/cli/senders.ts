@@ -2,9 +2,10 @@ import { DNS_LIST_PRESETS } from '@postern/analyzers'
 import { Argument, Command } from 'commander'
 import { containing } from '../database/filters.ts'
 import { InputError } from '../errors.ts'
+import { blockSeen } from '../senders/blocking.ts'
 import { probeZones } from '../senders/inspection.ts'
 import { STATE_KINDS } from '../senders/state.ts'
-import { counted } from '../settings/transfer.ts'
+import { counted, tenantOf } from '../settings/transfer.ts'
 import {
   type LayerOptions,
   layerCommand,
@@ -72,10 +73,17 @@ const clear = stateSubcommand('clear', 'forget it').action(
     }),
 )
 
+const block = tenantCommand('block', 'move an entry of the tracking list, `seen`, to Spammers')
+  .argument('<entry>', 'an address or a domain')
+  .action((key: string, options: LayerOptions) =>
+    withServices(async (services) => blockSeen(services, tenantOf(await scopeOf(services, options)), key)),
+  )
+
 export const stateCommand = new Command('state')
   .description('list and clear the greylist, traps, reputation and rates')
   .addCommand(list)
   .addCommand(clear)
+  .addCommand(block)
 
 const presets = new Command('presets')
   .description('show the DNS lists that `blacklists.presets` can name, with their terms')

@@ -3,6 +3,7 @@ import { addDemoRoutes } from './demo-routes.ts'
 import { addMessageRoutes } from './jail/message-routes.ts'
 import { addLdapRoutes } from './ldap-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
+import { addNodeRoutes } from './node-routes.ts'
 import { addOrganisationRoutes } from './organisation/routes.ts'
 import { addDigestRoutes } from './responses/digest-routes.ts'
 import { addForwardingRoutes } from './responses/forwarding-routes.ts'
@@ -15,6 +16,7 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addLoginRoutes,
   addMessageRoutes,
   addLdapRoutes,
+  addNodeRoutes,
   addLayerRoutes,
   addRestrictionRoutes,
   addMovingInRoutes,

@@ -1,12 +1,13 @@
 import { promisify } from 'node:util'
 import { deflate, inflate } from 'node:zlib'
+import type { Finding } from '@postern/shared'
 import type { Pool } from 'pg'
 import type { Transaction } from '../database/database.ts'
 import type { Message, Recipient } from '../database/generated/client.ts'
 import { type DeliveryRow, ENQUEUE } from '../delivery/deliveries.ts'
 import { NotFound } from '../errors.ts'
 
-export type RecipientRow = Omit<Recipient, 'findings' | 'binnedAt'> & { findings: object[] }
+export type RecipientRow = Omit<Recipient, 'findings' | 'binnedAt'> & { findings: Finding[] }
 
 export interface StoredMessage {
   message: Message

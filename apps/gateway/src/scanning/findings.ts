@@ -14,6 +14,25 @@ const MOST_POINTS = 999_999
 const HELD_POINTS = 1000
 const LONGEST_DETAIL = 400
 
+const fromOperator = { analyzer: 'smtp', guardsSafety: false }
+/** They rank as a friend and as GTUBE do, so the safety checks still come first. */
+export const OPERATORS_WORD: Record<'allow' | 'jail', Scored> = {
+  allow: {
+    ...fromOperator,
+    code: 'allowed',
+    ruling: 'allow',
+    points: -20_000,
+    detail: 'An operator let this message through as it came in.',
+  },
+  jail: {
+    ...fromOperator,
+    code: 'held',
+    ruling: 'hold',
+    points: HELD_POINTS,
+    detail: 'An operator held this message as it came in.',
+  },
+}
+
 export function scoreFindings({ analyzer, settings }: AnalyzerSetup, raised: readonly Raised[]): Scored[] {
   let room = typeof settings.cap === 'number' ? settings.cap : Number.POSITIVE_INFINITY
   const scored = raised.map(({ code, detail, points: own, times = 1, ...rest }) => {

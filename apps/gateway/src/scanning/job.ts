@@ -31,6 +31,8 @@ export interface ScanRequest<L = Layer> {
   addressees: readonly Addressee<L>[]
   /** For mail from a relay range: the layers of the tenant that sent it, which it teaches. */
   sentBy?: readonly L[] | undefined
+  /** An operator's word on this one message. */
+  ruling?: 'allow' | 'jail' | undefined
   /** Run just these analyzers. */
   only?: readonly string[]
   hostname: string

@@ -1,6 +1,7 @@
 import { authenticate, behindRelay, type Dns, Message, type Ports } from '@postern/analyzers'
 import { cleanLine } from '../database/clean-text.ts'
 import { withBudget } from '../dns/budget.ts'
+import { OPERATORS_WORD } from './findings.ts'
 import type { Lesson, ScanRequest, ScanResult } from './job.ts'
 import { type Judged, lessonsFrom, lessonsOfSender } from './lessons.ts'
 import { outcomeFor, unanalysedOutcome } from './outcome.ts'
@@ -56,7 +57,8 @@ export async function scanMessage(
         if (skip) return unanalysedOutcome(message, skip, hostname)
         const found = await analyze(profile, recipient)
         if (!recipient?.isTest) judged.push({ profile, found })
-        return outcomeFor(message, found, { layers: profile.layers, recipient, hostname })
+        const ruled = request.ruling ? [...found, OPERATORS_WORD[request.ruling]] : found
+        return outcomeFor(message, ruled, { layers: profile.layers, recipient, hostname })
       }),
     )
     async function lessons(): Promise<Lesson[]> {

@@ -18,7 +18,7 @@ export async function listRemembered(
   const skip = offsetCursor(cursor)
   const rows = await db.senderState.findMany({
     where: { scope: tenantId ?? INSTALLATION, kind, key: containing(search), expiresAt: { gt: new Date() } },
-    orderBy: [{ lastAt: 'desc' }, { key: 'asc' }],
+    orderBy: [kind === 'seen' ? { count: 'desc' } : { lastAt: 'desc' }, { key: 'asc' }],
     skip,
     take: limit + 1,
   })

@@ -24,7 +24,7 @@ const rangesOrHosts = z
 export const networkSection = defineSection({
   id: 'network',
   title: 'Network',
-  help: 'Which machines are your own. Every list starts empty, and none of them allows relaying.',
+  help: 'Which machines are your own. None of these lists allows relaying.',
   layer: 'installation',
   settings: {
     trustedRelays: setting(
@@ -43,6 +43,11 @@ export const networkSection = defineSection({
       'Load balancers that start each connection with a version 1 header, and must.',
     ),
     xclientFrom: setting(ranges, 'XCLIENT from', 'Machines that may name the real client with XCLIENT.'),
+    adminNetworks: setting(
+      ranges.unwrap().default(['127.0.0.1', '::1']),
+      'Admin networks',
+      'Where admin commands over SMTP, and requests for metrics, may come from. Never through a proxy.',
+    ),
     tenantRanges: setting(
       ranges,
       'Networks for every organisation’s servers',

@@ -9,6 +9,7 @@ export const STATE_KINDS = [
   'retried',
   'traps',
   'reputation',
+  'seen',
   'rate',
   'guesses',
   'callouts',

@@ -1,93 +1,27 @@
-import { type Envelope, foldAddress, isSenderProven, type Recipient, toCrlf } from '@postern/analyzers'
+import { type Envelope, isSenderProven, toCrlf } from '@postern/analyzers'
 import { v7 as newId } from 'uuid'
 import { cleanLine } from '../database/clean-text.ts'
 import { type DeliveryKind, newDelivery } from '../delivery/deliveries.ts'
-import { messageOf } from '../errors.ts'
 import { compress, type RecipientRow, type StoredMessage, storeMessage } from '../jail/storage.ts'
 import { takeCorrection } from '../learning/corrections.ts'
+import { countMessage, type Live } from '../nodes/live.ts'
 import { followUpsFor } from '../responses/follow-ups.ts'
-import type { Addressee, ScanResult } from '../scanning/job.ts'
-import type { Outcome } from '../scanning/outcome.ts'
-import type { Scanner } from '../scanning/pool.ts'
-import { type LessonNeeds, learnFrom } from '../senders/lessons.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
-import type { Layer } from '../settings/layers.ts'
-import { scanningSection } from '../settings/sections.ts'
-import { type Destination, isSpamTest } from './recipients.ts'
+import type { ScanResult } from '../scanning/job.ts'
+import { learnFrom } from '../senders/lessons.ts'
+import type { SeenSenders } from '../senders/seen.ts'
+import { type Judged, type JudgingNeeds, judge, type Submission } from './judging.ts'
 import { refusalOf } from './refusal.ts'
 import { Reply } from './reply.ts'
 import { traceHeaders } from './trace.ts'
-import type { Transaction } from './transaction.ts'
 
-export interface Submission extends Pick<Transaction, 'envelope' | 'relayTenant' | 'trusted'> {
-  raw: Buffer
-  destinations: readonly Destination[]
-  protocol: string
-}
-
-interface Needs extends LessonNeeds {
-  scanner: Scanner
-  hasDns: boolean
-}
-
-export interface Judged {
-  destination: Destination
-  layers: readonly Layer[]
-  outcome: Outcome
+interface Needs extends JudgingNeeds {
+  live: Live
+  seen: SeenSenders
 }
 
 /** RFC 5321, 6.3. Mail may pass Postern a few times: in, forwarded out, and in to another tenant. */
 const MOST_HOPS = { all: 100, own: 4 }
 const KINDS: Partial<Record<string, DeliveryKind>> = { forwarded: 'forward', relayed: 'outgoing' }
-
-async function addresseeFor(
-  layers: LayerStore,
-  { destinations, relayTenant }: Submission,
-  { tenantId, owner, address, skip, isTrap }: Destination,
-): Promise<Addressee> {
-  if (skip) return { layers: [], skip }
-  const hasTrap = destinations.some((other) => other.isTrap && other.tenantId === tenantId)
-  const recipient: Recipient = {
-    address: foldAddress(address),
-    ownAddresses: owner ? [owner.address, ...owner.aliases] : [foldAddress(address)],
-    trap: isTrap ? 'this' : hasTrap ? 'another' : undefined,
-    isFromOwnRelay: relayTenant === tenantId,
-    accountId: isTrap ? undefined : owner?.id,
-    isTest: isSpamTest(address),
-  }
-  // A trap's mail goes to the master's jail, but is not judged by the master's own settings.
-  return { layers: await layers.layersOf({ tenantId, accountId: isTrap ? undefined : owner?.id }), recipient }
-}
-
-async function scan(
-  { layers, scanner, hasDns, log }: Needs,
-  submission: Submission,
-  addressees: readonly Addressee[],
-): Promise<ScanResult> {
-  const { raw, envelope, trusted, destinations, relayTenant } = submission
-  // What goes to a trap, a correction address or a test is not the user's own writing.
-  const isCorrespondence = destinations.every(
-    ({ isTrap, teaches, address }) => !isTrap && !teaches && !isSpamTest(address),
-  )
-  const sentBy =
-    relayTenant && isCorrespondence ? await layers.layersOf({ tenantId: relayTenant }) : undefined
-  const { deadlineSeconds, dnsSeconds } = await layers.read(scanningSection, {})
-  try {
-    return await scanner.scan({
-      raw,
-      envelope,
-      trusted,
-      sentBy,
-      addressees,
-      hostname: envelope.serverName,
-      deadlineSeconds,
-      ...(hasDns && { dnsSeconds }),
-    })
-  } catch (error) {
-    log.error({ err: error }, 'a message could not be scanned')
-    throw new Reply(451, `4.3.0 The message could not be scanned (${messageOf(error)}); try again later`)
-  }
-}
 
 function recordOf(
   { raw, envelope, protocol }: Submission,
@@ -166,20 +100,14 @@ function recordOf(
 export async function takeIn(needs: Needs, received: Submission): Promise<string> {
   const envelope: Envelope = { ...received.envelope, receivedAt: Date.now() }
   const submission = { ...received, envelope, raw: toCrlf(received.raw) }
-  const addressees = await Promise.all(
-    submission.destinations.map((destination) => addresseeFor(needs.layers, submission, destination)),
-  )
-  const [result, compressed] = await Promise.all([
-    scan(needs, submission, addressees),
+  const started = performance.now()
+  const [{ result, judged }, compressed] = await Promise.all([
+    judge(needs, submission),
     compress(submission.raw),
   ])
   if (result.hops.all > MOST_HOPS.all || result.hops.own > MOST_HOPS.own)
     throw new Reply(554, '5.4.6 This message is in a mail loop')
-  const judged = submission.destinations.map((destination, index) => {
-    const outcome = result.outcomes[index]
-    if (!outcome) throw new Error(`The scan gave no outcome for ${destination.address}`)
-    return { destination, outcome, layers: addressees[index]?.layers ?? [] }
-  })
+  if (submission.connection?.isKilled) throw new Reply(421, '4.3.0 The operator ended this connection')
   // A relay that is refused would bounce the message to a sender who may be forged.
   const refusal = submission.trusted ? undefined : await refusalOf(needs.layers, judged)
   const record = recordOf(submission, result, judged, compressed)
@@ -194,6 +122,15 @@ export async function takeIn(needs: Needs, received: Submission): Promise<string
   })
   if (refusal) throw refusal
   const { id, client, sender, size } = record.message
+  countMessage(
+    needs.live,
+    performance.now() - started,
+    record.recipients.map(({ action }) => action),
+  )
+  needs.seen.note(
+    [sender, result.from],
+    record.recipients.filter((_, index) => !judged[index]?.destination.skip),
+  )
   needs.log.info(
     {
       id,

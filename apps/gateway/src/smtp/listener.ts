@@ -4,16 +4,18 @@ import { loadCertificate } from '../data-folder/keys.ts'
 import type { Environment } from '../environment.ts'
 import { InputError, messageOf } from '../errors.ts'
 import { formatHostPort, type HostPort } from '../host-port.ts'
+import type { AdminNeeds } from './admin-commands.ts'
 import { followPolicy, type ListenerPolicy } from './policy.ts'
 import { GatewayServer } from './server.ts'
 import { createHandlers, type SessionNeeds } from './session.ts'
 
 export interface Listener {
   addresses: HostPort[]
+  policy(): ListenerPolicy
   close(): Promise<void>
 }
 
-type Needs = SessionNeeds & Parameters<typeof followPolicy>[0] & { environment: Environment }
+type Needs = SessionNeeds & AdminNeeds & Parameters<typeof followPolicy>[0] & { environment: Environment }
 
 const CLOSE_MS = 5000
 
@@ -40,7 +42,7 @@ export async function startListener(needs: Needs): Promise<Listener> {
   const options: SMTPServerOptions = {
     ...(await loadCertificate(needs.environment, policy.hostname)),
     ...createHandlers(needs, () => policy),
-    disabledCommands: ['AUTH', 'WIZ', 'SHELL', 'KILL'],
+    disabledCommands: ['AUTH', 'WIZ', 'SHELL'],
     disableReverseLookup: true,
     // Real senders use addresses that the standard forbids, such as two dots in a row.
     lenientAddressParsing: true,
@@ -51,7 +53,7 @@ export async function startListener(needs: Needs): Promise<Listener> {
   }
   const addresses: HostPort[] = []
   for (const address of needs.environment.smtpListen) {
-    const server = new GatewayServer({ ...options, ...optionsFor(policy) }, () => policy)
+    const server = new GatewayServer({ ...options, ...optionsFor(policy) }, () => policy, needs)
     server.on('error', (error) => needs.log.debug({ err: error }, 'an SMTP connection failed'))
     try {
       addresses.push(await listenOn(server, address))
@@ -63,5 +65,5 @@ export async function startListener(needs: Needs): Promise<Listener> {
       )
     }
   }
-  return { addresses, close }
+  return { addresses, policy: () => policy, close }
 }

@@ -15,6 +15,7 @@ export interface ListenerPolicy extends SettingsOf<typeof smtpSection.settings> 
   accessRuleFor(address: string): AccessRule | undefined
   standingOf: Networks
   isProxy(address: string): boolean
+  isAdminNetwork(address: string): boolean
   mayUseXclient(address: string): boolean
   /** It brings many senders' mail, so that the limits for one client do not fit it. */
   carriesOthers(address: string): boolean
@@ -46,7 +47,10 @@ export async function followPolicy(
       readHostname(layers),
       loadAccessRules(database.prisma),
     ])
-    const { trustedRelays, localNetworks, proxyFrom, xclientFrom } = await layers.read(networkSection, {})
+    const { trustedRelays, localNetworks, proxyFrom, xclientFrom, adminNetworks } = await layers.read(
+      networkSection,
+      {},
+    )
     apply({
       ...settings,
       hostname,
@@ -54,6 +58,7 @@ export async function followPolicy(
       accessRuleFor: compileAccessList(rules),
       standingOf: compileNetworks(trustedRelays, localNetworks, dns),
       isProxy: matchRanges(proxyFrom),
+      isAdminNetwork: matchRanges(adminNetworks),
       mayUseXclient: matchRanges(xclientFrom),
       carriesOthers: matchRanges([...trustedRelays, ...xclientFrom]),
     })

@@ -1,10 +1,47 @@
 import type { Socket } from 'node:net'
 import { SMTPServer, type SMTPServerOptions, type SMTPServerSession } from 'smtp-server'
+import { ADMIN_COMMANDS, type AdminNeeds, answerAdmin } from './admin-commands.ts'
 import type { ListenerPolicy } from './policy.ts'
 
-const earlyTalkers = new WeakSet<SMTPServerSession>()
+type SmtpConnection = SMTPServer['connections'] extends Set<infer Connection> ? Connection : never
 
-export const talkedEarly = (session: SMTPServerSession): boolean => earlyTalkers.has(session)
+/** What smtp-server's session does not tell. */
+export interface Line {
+  talkedEarly: boolean
+  /** From an admin network itself, and not by a proxy's word. */
+  isAdmin(): boolean
+  hangUp(): void
+}
+
+const lines = new WeakMap<SMTPServerSession, Line>()
+
+export const lineOf = (session: SMTPServerSession): Line | undefined => lines.get(session)
+
+function holdEarlyTalk(connection: SmtpConnection, line: Line): void {
+  const onCommand = connection._onCommand.bind(connection)
+  const getReady = connection.connectionReady.bind(connection)
+  // The parser waits for each command's callback, so at most one is ever held.
+  let held: (() => void) | undefined
+  connection.connectionReady = () => getReady(() => held?.())
+  connection._onCommand = (command, done) => {
+    if (connection._ready) return onCommand(command, done)
+    line.talkedEarly = true
+    held = () => onCommand(command, done)
+  }
+}
+
+/** smtp-server has no interface for new commands, but calls any method that is named after one. */
+function addCommands(connection: SmtpConnection, line: Line, needs: AdminNeeds): void {
+  async function handle(command: Buffer, done: () => void): Promise<void> {
+    connection.send(
+      ...(await answerAdmin(needs, command.toString(), connection.remoteAddress, line.isAdmin())),
+      false,
+    )
+    done()
+  }
+  const handlers = Object.keys(ADMIN_COMMANDS).map((verb) => [`handler_${verb}`, handle])
+  Object.assign(connection, Object.fromEntries(handlers), { handler_EXIT: connection.handler_QUIT })
+}
 
 /**
  * smtp-server takes only single addresses for PROXY and XCLIENT, and hangs up on a client that talks
@@ -12,10 +49,12 @@ export const talkedEarly = (session: SMTPServerSession): boolean => earlyTalkers
  */
 export class GatewayServer extends SMTPServer {
   readonly #policy: () => ListenerPolicy
+  readonly #needs: AdminNeeds
 
-  constructor(options: SMTPServerOptions, policy: () => ListenerPolicy) {
+  constructor(options: SMTPServerOptions, policy: () => ListenerPolicy, needs: AdminNeeds) {
     super(options)
     this.#policy = policy
+    this.#needs = needs
   }
 
   override _expectsProxyHeader(socket: Socket): boolean {
@@ -26,16 +65,18 @@ export class GatewayServer extends SMTPServer {
     super.connect(...args)
     const connection = [...this.connections].at(-1)
     if (!connection) return
-    const onCommand = connection._onCommand.bind(connection)
-    const getReady = connection.connectionReady.bind(connection)
-    // The parser waits for each command's callback, so at most one is ever held.
-    let held: (() => void) | undefined
-    connection.connectionReady = () => getReady(() => held?.())
-    connection._onCommand = (command, done) => {
-      if (connection._ready) return onCommand(command, done)
-      earlyTalkers.add(connection.session)
-      held = () => onCommand(command, done)
+    const isProxied = this._expectsProxyHeader(args[0])
+    const line: Line = {
+      talkedEarly: false,
+      isAdmin: () =>
+        !isProxied &&
+        !connection.session.xClient.has('ADDR') &&
+        this.#policy().isAdminNetwork(connection.remoteAddress),
+      hangUp: () => connection.send(421, '4.3.0 The operator ended this connection; try again later', false),
     }
+    lines.set(connection.session, line)
+    holdEarlyTalk(connection, line)
+    addCommands(connection, line, this.#needs)
     connection._proxyCommandAllowed = (command) =>
       command === 'XCLIENT' &&
       !connection.session.xClient.has('ADDR') &&

@@ -1,23 +1,29 @@
 import type { Client } from '@postern/analyzers'
+import type { LiveConnection } from '@postern/shared'
 import type { Logger } from 'pino'
 import type { SMTPServerOptions, SMTPServerSession } from 'smtp-server'
+import { cleanLine } from '../database/clean-text.ts'
 import type { RefusalRecord } from '../jail/tracking.ts'
-import type { Submission } from './intake.ts'
+import type { Live } from '../nodes/live.ts'
+import type { Submission } from './judging.ts'
 import type { ListenerPolicy } from './policy.ts'
 import { createReceiver } from './receive.ts'
 import { Reply } from './reply.ts'
-import { talkedEarly } from './server.ts'
+import { lineOf } from './server.ts'
 import { addRecipient, begin, type Transaction, type TransactionNeeds } from './transaction.ts'
 
 export interface SessionNeeds extends TransactionNeeds {
   takeIn(submission: Submission): Promise<string>
   recordRefusals(refusals: RefusalRecord[]): Promise<void>
   log: Logger
+  live: Live
 }
 
 type Handlers = Required<
   Pick<SMTPServerOptions, 'onConnect' | 'onMailFrom' | 'onRcptTo' | 'onData' | 'onClose'>
 >
+
+const BETWEEN_MESSAGES = { stage: 'idle', sender: '', recipients: 0, ruling: null } as const
 
 function clientOf(session: SMTPServerSession): Client {
   const helo = session.xClient.get('HELO') || session.hostNameAppearsAs || ''
@@ -25,13 +31,15 @@ function clientOf(session: SMTPServerSession): Client {
   return {
     address: session.remoteAddress,
     helo: String(helo).toLowerCase(),
-    talkedEarly: talkedEarly(session) && !session.xClient.has('ADDR'),
+    talkedEarly: Boolean(lineOf(session)?.talkedEarly) && !session.xClient.has('ADDR'),
   }
 }
 
 /** What Postern answers at each step of a session. All listeners share one of these, and so its limits. */
 export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy): Handlers {
   const receive = createReceiver()
+  const { live } = needs
+  /** By the address that each was admitted under, which XCLIENT may change later. */
   const connections = new Map<string, string>()
   const connectionsFrom = new Map<string, number>()
   const transactions = new WeakMap<SMTPServerSession, Transaction>()
@@ -62,15 +70,33 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
     return reply
   }
 
-  function admit({ id, remoteAddress }: SMTPServerSession): Reply | undefined {
+  function show({ id }: SMTPServerSession, state: Partial<LiveConnection>): void {
+    Object.assign(live.connections.get(id) ?? {}, state)
+  }
+
+  function admit(session: SMTPServerSession): Reply | undefined {
+    const { id, remoteAddress } = session
+    const line = lineOf(session)
     const { accessRuleFor, maxConnections, maxConnectionsPerAddress, carriesOthers } = policy()
     const fromThere = connectionsFrom.get(remoteAddress) ?? 0
     if (accessRuleFor(remoteAddress)?.action === 'reject')
       return new Reply(554, '5.7.1 Mail from your address is not accepted here')
+    if (live.isHolding && !line?.isAdmin())
+      return new Reply(421, '4.3.2 Not taking mail just now; try again later')
     if (connections.size >= maxConnections)
       return new Reply(421, '4.3.2 Too many connections; try again later')
     if (fromThere >= maxConnectionsPerAddress && !carriesOthers(remoteAddress))
       return new Reply(421, '4.7.0 Too many connections from your address; try again later')
+    live.totals.connections++
+    live.connections.set(id, {
+      ...BETWEEN_MESSAGES,
+      id,
+      client: remoteAddress,
+      helo: '',
+      since: new Date().toISOString(),
+      isKilled: false,
+      hangUp: () => line?.hangUp(),
+    })
     connections.set(id, remoteAddress)
     connectionsFrom.set(remoteAddress, fromThere + 1)
     return undefined
@@ -85,7 +111,15 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
     },
     async onMailFrom({ address }, session, done) {
       try {
-        transactions.set(session, await begin(needs, policy(), clientOf(session), address))
+        const client = clientOf(session)
+        transactions.set(session, await begin(needs, policy(), client, address))
+        show(session, {
+          stage: 'envelope',
+          client: client.address,
+          helo: cleanLine(client.helo, 255),
+          sender: cleanLine(address, 320),
+          recipients: 0,
+        })
       } catch (error) {
         return done(await refuse(error, session.remoteAddress, address, [{ address: '' }]))
       }
@@ -96,6 +130,7 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
       if (!transaction) return done(new Reply(503, '5.5.1 Send MAIL first'))
       try {
         await addRecipient(needs, policy(), transaction, address)
+        show(session, { recipients: transaction.destinations.size })
       } catch (error) {
         return done(await refuse(error, session.remoteAddress, transaction.envelope.sender, [{ address }]))
       }
@@ -107,9 +142,12 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
       const { envelope, relayTenant, trusted } = transaction
       const destinations = [...transaction.destinations.values()]
       const details = { envelope, relayTenant, trusted, destinations, protocol: session.transmissionType }
-      const answer = await receive(stream, policy().maxMessageBytes, (raw) =>
-        needs.takeIn({ ...details, raw }),
-      ).catch((error) => refuse(error, session.remoteAddress, envelope.sender, destinations))
+      show(session, { stage: 'receiving' })
+      const answer = await receive(stream, policy().maxMessageBytes, (raw) => {
+        show(session, { stage: 'scanning' })
+        return needs.takeIn({ ...details, raw, connection: live.connections.get(session.id) })
+      }).catch((error) => refuse(error, session.remoteAddress, envelope.sender, destinations))
+      show(session, BETWEEN_MESSAGES)
       if (answer instanceof Reply) done(answer)
       else done(null, `2.0.0 Queued as ${answer}`)
     },
@@ -117,6 +155,7 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
       const address = connections.get(id)
       if (address === undefined) return
       connections.delete(id)
+      live.connections.delete(id)
       const left = (connectionsFrom.get(address) ?? 1) - 1
       if (left > 0) connectionsFrom.set(address, left)
       else connectionsFrom.delete(address)

@@ -37,7 +37,7 @@ export interface Transaction {
 }
 
 /** Throttling and greylisting are for strangers: our own machines would only queue the mail. */
-const isStranger = ({ envelope, relayTenant, trusted }: Transaction): boolean =>
+export const isStranger = ({ envelope, relayTenant, trusted }: Transaction): boolean =>
   !envelope.client.isLocal && !relayTenant && !trusted
 
 /** Starts the look-ups whose input is known, so that the answers are in the cache by the end of DATA. */

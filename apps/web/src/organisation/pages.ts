@@ -6,6 +6,7 @@ import {
   IconHistory,
   IconMailSearch,
   IconNetwork,
+  IconPlugConnected,
   IconRadar,
   IconUsers,
   IconWorld,
@@ -83,5 +84,12 @@ export const ORGANISATION_PAGES: PageEntry[] = [
     access: 'operator',
     component: lazyRouteComponent(() => import('../installation/access-page.tsx'), 'AccessPage'),
     menu: { group: 'Installation', icon: IconNetwork },
+  },
+  {
+    path: '/connections',
+    title: 'Connections',
+    access: 'operator',
+    component: lazyRouteComponent(() => import('../installation/connections-page.tsx'), 'ConnectionsPage'),
+    menu: { group: 'Installation', icon: IconPlugConnected },
   },
 ]

@@ -19,6 +19,7 @@ interface Props {
   subject: string
   columns: Record<string, (row: Remembered) => ReactNode>
   empty: string
+  mayBlock?: boolean
 }
 
 export const countOf = ({ count }: Remembered): string => Math.round(count).toLocaleString()
@@ -32,7 +33,18 @@ export function RememberedSearch(): ReactElement {
 }
 
 /** One kind of what Postern remembers, narrowed by the `search` in the URL. */
-export function RememberedPanel({ path, title, intro, subject, columns, empty }: Props): ReactElement {
+export function RememberedPanel({
+  path,
+  title,
+  intro,
+  subject,
+  columns,
+  empty,
+  mayBlock,
+}: Props): ReactElement {
+  const block = useChange((key: string) => api('POST', `${path}/block`, { key }), {
+    done: (_, key) => `${key} is in Spammers.`,
+  })
   const [{ search }] = useUrlState()
   const remembered = usePages<Remembered>(path, { search, limit: 50 })
   const forget = useChange((key: string | undefined) => api('DELETE', withQuery(path, { key })), {
@@ -66,14 +78,33 @@ export function RememberedPanel({ path, title, intro, subject, columns, empty }:
               Expires: (row) => longTime(row.expiresAt),
             }}
             actions={({ key }) => (
-              <Button
-                variant="default"
-                size="xs"
-                aria-label={`Forget ${key}`}
-                onClick={() => forget.mutate(key)}
-              >
-                Forget
-              </Button>
+              <>
+                {mayBlock && (
+                  <Button
+                    variant="default"
+                    size="xs"
+                    aria-label={`Block ${key}`}
+                    onClick={() =>
+                      confirm(
+                        `Block ${key}?`,
+                        'Its mail will be jailed for everyone who does not have it as a friend.',
+                        'Block',
+                        () => block.mutate(key),
+                      )
+                    }
+                  >
+                    Block…
+                  </Button>
+                )}
+                <Button
+                  variant="default"
+                  size="xs"
+                  aria-label={`Forget ${key}`}
+                  onClick={() => forget.mutate(key)}
+                >
+                  Forget
+                </Button>
+              </>
             )}
             empty={search ? 'Nothing here matches. Try part of the address.' : empty}
           />

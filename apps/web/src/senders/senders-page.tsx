@@ -131,6 +131,23 @@ function Reputation(): ReactElement {
   )
 }
 
+function Seen(): ReactElement {
+  return (
+    <>
+      <RememberedSearch />
+      <RememberedPanel
+        path="/senders/seen"
+        title="Tracking list"
+        intro="Addresses and domains that write to you and are in neither Friends nor Spammers, the busiest first. Blocking one puts it in everyone’s Spammers."
+        subject="Address or domain"
+        columns={{ Messages: countOf }}
+        empty="It fills by itself as mail arrives."
+        mayBlock
+      />
+    </>
+  )
+}
+
 export function SendersPage(): ReactElement {
   return (
     <Page
@@ -143,6 +160,7 @@ export function SendersPage(): ReactElement {
           traps: ['Traps', <Traps key="traps" />],
           greylist: ['Greylist', <Greylist key="greylist" />],
           reputation: ['Reputation', <Reputation key="reputation" />],
+          seen: ['Unlisted', <Seen key="seen" />],
         }}
       />
     </Page>

@@ -20,7 +20,7 @@ const SHELVES = [
     path: '/senders',
     access: 'master',
     what: 'senders',
-    kinds: ['greylist', 'retried', 'traps', 'reputation'],
+    kinds: ['greylist', 'retried', 'traps', 'reputation', 'seen'],
   },
   { path: '/clients', access: 'operator', what: 'clients', kinds: ['rate', 'guesses', 'callouts'] },
 ] as const

@@ -35,7 +35,7 @@ const ADD = `
   INSERT INTO sender_state AS state (scope, "tenantId", kind, key, count, "expiresAt")
   SELECT "tenantId"::text, "tenantId", 'seen', key, sum(count), now() + interval '30 days'
   FROM json_to_recordset($1::json) AS seen ("tenantId" uuid, key text, count float) JOIN tenants ON id = "tenantId"
-  GROUP BY "tenantId", key ORDER BY "tenantId", key
+  GROUP BY "tenantId", key ORDER BY 2, 4
   ON CONFLICT (scope, kind, key) DO UPDATE SET count = state.count + excluded.count, "lastAt" = now(), "expiresAt" = excluded."expiresAt"`
 
 export function createSeenSenders({

@@ -11,11 +11,12 @@ export default defineConfig({
   testMatch: '*.spec.js',
   timeout: 90_000,
   expect: { timeout: 20_000 },
-  workers: 1,
+  workers: 2,
   forbidOnly: true,
   reporter: 'list',
   outputDir: '../test-results',
   use: {
+    contextOptions: { reducedMotion: 'reduce' },
     launchOptions: {
       executablePath: process.env.CHROMIUM_PATH ?? candidates.find(existsSync),
       // The browser resolves no name, so that it can reach nothing but the gateway on loopback.

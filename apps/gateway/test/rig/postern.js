@@ -84,13 +84,16 @@ export class Postern {
   }
 
   async sql(text, values) {
-    const client = new pg.Client(
-      this.env.DATABASE_URL ?? {
-        host: join(this.env.POSTERN_DATA_DIR, 'postgres'),
-        user: 'postern',
-        database: 'postgres',
-      },
+    const connection = this.env.DATABASE_URL
+      ? { connectionString: this.env.DATABASE_URL }
+      : { host: join(this.env.POSTERN_DATA_DIR, 'postgres'), user: 'postern', database: 'postgres' }
+    // Tests poll, and a new connection for each look costs more than all that they wait for.
+    this.readers ??= new pg.Pool({ ...connection, max: 2, idleTimeoutMillis: 300, allowExitOnIdle: true }).on(
+      'error',
+      () => {},
     )
+    if (/^\s*SELECT /.test(text) && !/\bpg_/.test(text)) return (await this.readers.query(text, values)).rows
+    const client = new pg.Client(connection)
     await client.connect()
     return (await client.query(text, values).finally(() => client.end())).rows
   }

@@ -4,6 +4,7 @@ export const theme = createTheme({
   primaryColor: 'indigo',
   primaryShade: { light: 8, dark: 7 },
   defaultRadius: 'md',
+  respectReducedMotion: true,
   headings: { fontWeight: '650' },
   components: {
     // The placeholder is an element that a menu may not hold.

@@ -15,6 +15,8 @@ import { createLive } from './nodes/live.ts'
 import { joinRoll } from './nodes/roll.ts'
 import { startQuerySocket } from './query/socket.ts'
 import { createFollowUpTask } from './responses/follow-ups.ts'
+import { Disowned } from './responses/replies/on-arrival.ts'
+import { reconcileStamps } from './responses/stamps/settling.ts'
 import { createScanPool } from './scanning/pool.ts'
 import { createCallOut } from './senders/call-outs.ts'
 import { createSeenSenders } from './senders/seen.ts'
@@ -68,7 +70,11 @@ export async function startGateway(
     stops.push(await followChanges(database.connection, changes))
     // Whatever kept mail waiting may have been mended by this very start.
     await flushQueue(database)
-    const tasks = { ...services.tasks, 'follow-up': createFollowUpTask({ ...services, scanner }) }
+    const tasks = {
+      ...services.tasks,
+      'reconcile-stamps': async () => void (await reconcileStamps({ ...services, scanner })),
+      'follow-up': createFollowUpTask({ ...services, scanner }),
+    }
     stops.push((await startJobRunner(database, tasks, log)).stop)
     await scanner.ready()
     stops.push(startIndexer({ ...services, scanner }))
@@ -80,7 +86,11 @@ export async function startGateway(
     const listener = await startListener({
       ...intake,
       async takeIn(submission) {
-        const id = await takeIn(intake, submission)
+        const id = await takeIn(intake, submission).catch(async (error) => {
+          // It is in the jail all the same, and so counts towards the quota.
+          if (error instanceof Disowned) await countAccepted(services, submission.destinations)
+          throw error
+        })
         await countAccepted(services, submission.destinations)
         return id
       },

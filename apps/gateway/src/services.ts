@@ -22,6 +22,7 @@ import { expireAllWords, teachPending } from './learning/pending.ts'
 import { sendWelcomes } from './login/welcome.ts'
 import { runDigestRound } from './responses/digest/rounds.ts'
 import { reportFailures } from './responses/failure-reports.ts'
+import { forgetOldReplies } from './responses/replies/records.ts'
 import { loadCatalogue } from './scanning/plugins.ts'
 import { createSenderState, type SenderState } from './senders/state.ts'
 import type { Catalogue } from './settings/catalogue.ts'
@@ -91,6 +92,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')
       await forgetExpiredLogins(database.prisma)
+      await forgetOldReplies(database.prisma)
       await expireAllWords(database, layers)
     },
   }

@@ -5,6 +5,12 @@ import { hold, indexed } from './rig/jail.js'
 import { ACCOUNTS, startPostern } from './rig/postern.js'
 
 const PUBLIC = [
+  'POST /challenge',
+  'POST /challenge/puzzle',
+  'POST /challenge/answer',
+  'POST /challenge/order',
+  'POST /challenge/payment',
+  'POST /challenge/payment/complete',
   'GET /healthz',
   'GET /openapi.json',
   'GET /installation',

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { pageQuerySchema, pageSchema } from './paging.ts'
+import { challengeStateSchema, REPLY_ACTIONS, replyNoteSchema } from './replies.ts'
 import {
   actionSchema,
   attachmentSchema,
@@ -81,6 +82,8 @@ export const jailItemSchema = z.object({
   canRelease: z.boolean(),
   /** The original holds something that the safety checks would have removed or stopped. */
   dangerous: z.boolean(),
+  /** Set once its sender has had a Turing test or a stamp request for it. */
+  challenge: challengeStateSchema.nullable(),
 })
 export type JailItem = z.infer<typeof jailItemSchema>
 
@@ -110,6 +113,7 @@ export type ScoreReport = z.infer<typeof reportSchema>
 
 export const jailMessageSchema = jailItemSchema.extend({
   ...reportSchema.shape,
+  replies: z.array(replyNoteSchema),
   envelope: z.object({ from: z.string(), to: z.string(), client: z.string(), helo: z.string() }),
   /** Null when the reader may see the report but not the message. */
   body: bodySchema.nullable(),
@@ -138,6 +142,7 @@ export const JAIL_ACTIONS = [
   'good',
   'spam',
   ...LIST_ACTIONS,
+  ...REPLY_ACTIONS,
   'relay',
   'complain',
   'rescore',

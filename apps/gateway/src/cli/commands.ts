@@ -26,6 +26,8 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   share: async () => (await import('./shares.ts')).sharesCommand,
   stats: async () => (await import('./tracking.ts')).statsCommand,
   ldap: async () => (await import('./ldap.ts')).ldapCommand,
+  replies: async () => (await import('./replies.ts')).repliesCommand,
+  stamps: async () => (await import('./replies.ts')).stampsCommand,
   queue: async () => (await import('./queue.ts')).queueCommand,
   scan: async () => (await import('./scan.ts')).scanCommand,
   filter: async () => (await import('./filter.ts')).filterCommand,

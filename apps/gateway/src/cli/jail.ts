@@ -38,6 +38,8 @@ const show = jailSubcommand('show', 'show a message’s report')
         `From:     ${report.from}\nTo:       ${report.to}\nSubject:  ${report.subject}\nReceived: ${report.receivedAt}\n\n${report.reason}\n`,
       )
       printFindings(report.findings)
+      for (const { title, isSent, note } of report.replies)
+        console.log(`\n${title} ${isSent ? 'sent' : 'not sent'}. ${note}`)
     }),
   )
 

@@ -68,6 +68,7 @@ export async function startJobRunner(
     { task: 'prove', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
     { task: 'sync-directories', match: '* * * * *', options: { backfillPeriod: 0 } },
     { task: 'digests', match: '*/5 * * * *', options: { backfillPeriod: 0 } },
+    { task: 'reconcile-stamps', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
     { task: 'prune', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
   ])
   async function start(): Promise<Runner> {

@@ -5,6 +5,7 @@ import { addLdapRoutes } from './ldap-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
 import { addNodeRoutes } from './node-routes.ts'
 import { addOrganisationRoutes } from './organisation/routes.ts'
+import { addReplyRoutes } from './replies/routes.ts'
 import { addDigestRoutes } from './responses/digest-routes.ts'
 import { addForwardingRoutes } from './responses/forwarding-routes.ts'
 import { addLayerRoutes } from './settings/layer-routes.ts'
@@ -23,5 +24,6 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addOrganisationRoutes,
   addDigestRoutes,
   addForwardingRoutes,
+  addReplyRoutes,
   addDemoRoutes,
 ]

@@ -8,17 +8,18 @@ import {
 } from '@postern/shared'
 import { InputError } from '../errors.ts'
 import { complainFromJail } from '../responses/complaints/complaints.ts'
-import type { CopyNeeds } from '../responses/relay/copies.ts'
+import type { FollowUpNeeds } from '../responses/follow-ups.ts'
 import { relayFromJail } from '../responses/relay/relay.ts'
+import { replyFromJail } from '../responses/replies/from-jail.ts'
 import { deleteEntry, type Entry, findEntry, setBinned } from './entries.ts'
-import { addToList, type ListNeeds } from './list-actions.ts'
+import { addToList } from './list-actions.ts'
 import { loadMessage, mark } from './marking.ts'
 import { requireReader } from './readers.ts'
-import { type ReleaseNeeds, release } from './release.ts'
-import { type ReplayNeeds, replay } from './replay.ts'
+import { release } from './release.ts'
+import { replay } from './replay.ts'
 import type { Viewer } from './scope.ts'
 
-export type ActionNeeds = ReleaseNeeds & CopyNeeds & ListNeeds & ReplayNeeds
+export type ActionNeeds = FollowUpNeeds
 
 type Done = Pick<ActionResult, 'note' | 'report'>
 type Act = (needs: ActionNeeds, viewer: Viewer, entry: Entry) => Promise<Done>
@@ -73,6 +74,9 @@ const ACTS: Record<JailAction, Act> = {
   bin: saying('Moved to the bin.', ({ database }, _, entry) => setBinned(database, entry, true)),
   restore: saying('Back in the jail.', ({ database }, _, entry) => setBinned(database, entry, false)),
   delete: saying('Deleted for good.', ({ database }, viewer, { id }) => deleteEntry(database, viewer, id)),
+  turing: async (needs, _, entry) => ({ note: await replyFromJail(needs, entry, 'turing') }),
+  stamp: async (needs, _, entry) => ({ note: await replyFromJail(needs, entry, 'stamp') }),
+  bounce: async (needs, _, entry) => ({ note: await replyFromJail(needs, entry, 'bounce') }),
   relay: async (...args) => ({ note: await relayFromJail(...args) }),
   complain: async (...args) => ({ note: await complainFromJail(...args) }),
   async rescore(needs, _, entry) {

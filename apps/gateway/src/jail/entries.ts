@@ -3,10 +3,15 @@ import { validate as isUuid } from 'uuid'
 import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
 import { NotFound } from '../errors.ts'
+import { challengeStateOf, toReplyNote, WITH_CHALLENGE } from '../responses/replies/records.ts'
 import { actsAsMaster, reachOf, type Viewer } from './scope.ts'
 import { dropContentIfUnneeded } from './storage.ts'
 
-export const WITH_MESSAGE = { message: true, account: { select: { address: true } } } as const
+export const WITH_MESSAGE = {
+  message: true,
+  account: { select: { address: true } },
+  replies: WITH_CHALLENGE,
+} as const
 export type Entry = Prisma.RecipientGetPayload<{ include: typeof WITH_MESSAGE }>
 
 export const IN_JAIL = { jailKind: { not: null } } as const
@@ -28,6 +33,7 @@ export function toItem(viewer: Viewer, entry: Entry): JailItem {
     binnedAt: entry.binnedAt?.toISOString() ?? null,
     canRelease: mayRelease(viewer, entry),
     dangerous: entry.isDangerous,
+    challenge: challengeStateOf(entry),
   })
 }
 
@@ -57,6 +63,7 @@ export function reportOf(viewer: Viewer, entry: Entry): Omit<JailMessage, 'body'
     reason: entry.reason,
     threshold: entry.threshold,
     findings: findingSchema.array().parse(entry.findings),
+    replies: entry.replies.map(toReplyNote),
     envelope: { from: sender, to: entry.address, client, helo },
   }
 }

@@ -1,6 +1,7 @@
 import type { TrackingRecord, TrackingStep } from '@postern/shared'
 import { z } from 'zod'
-import type { Delivery, Message, Recipient } from '../database/generated/client.ts'
+import type { Delivery, Message, Recipient, SenderReply } from '../database/generated/client.ts'
+import { toReplyNote } from '../responses/replies/records.ts'
 
 export type TrackedDelivery = Omit<Delivery, 'patch'>
 type Status = TrackingRecord['status']
@@ -63,8 +64,16 @@ export function deliverySteps(delivery: TrackedDelivery): TrackingStep[] {
   ]
 }
 
+function replySteps(reply: SenderReply): TrackingStep[] {
+  const { title, isSent, note } = toReplyNote(reply)
+  return [
+    step(reply.at, `${title} ${isSent ? `sent to <${reply.to}>` : 'not sent'}`, note),
+    ...(reply.bouncedAt ? [step(reply.bouncedAt, `${title} bounced`, '', 'bad')] : []),
+  ]
+}
+
 export function recipientSteps(
-  entry: Recipient,
+  entry: Recipient & { replies: SenderReply[] },
   message: Message,
   deliveries: readonly TrackedDelivery[],
 ): TrackingStep[] {
@@ -79,6 +88,7 @@ export function recipientSteps(
     step(receivedAt, title, entry.reason, tone),
     ...(entry.isEdited ? [step(receivedAt, 'Edited', 'The original was put in the jail.')] : []),
     ...stepsOf(false),
+    ...entry.replies.flatMap(replySteps),
     ...(releasedAt ? [step(releasedAt, 'Released from the jail', '', 'good')] : []),
     ...stepsOf(true),
     ...(binnedAt ? [step(binnedAt, 'Moved to the bin')] : []),

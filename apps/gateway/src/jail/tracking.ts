@@ -72,7 +72,11 @@ const accepted: Source = async (db, { tenantId }, query) => {
       receivedAt: during(query),
       ...(search && { OR: matches }),
     },
-    include: { message: true, deliveries: { omit: { patch: true }, orderBy: { id: 'asc' } } },
+    include: {
+      message: true,
+      replies: { orderBy: { id: 'asc' } },
+      deliveries: { omit: { patch: true }, orderBy: { id: 'asc' } },
+    },
     ...newest(query),
   })
   return entries.map(({ message, deliveries, ...entry }) => ({

@@ -1,4 +1,5 @@
 import { domainOf, toCrlf } from '@postern/analyzers'
+import type { Wording } from '@postern/shared'
 import MimeNode from 'nodemailer/lib/mime-node'
 import type { Message } from '../database/generated/client.ts'
 import { mailDate } from '../smtp/trace.ts'
@@ -39,6 +40,8 @@ interface Bounced {
   /** The postmaster address that it comes from. */
   from: string
   hostname: string
+  /** In place of the account of a failed delivery. */
+  wording?: Wording
 }
 
 /** An RFC 3464 report. It returns the headers only, so that it can never carry spam or a virus. */
@@ -49,8 +52,9 @@ export async function writeBounce({
   tenantId,
   from,
   hostname,
+  wording,
 }: Bounced): Promise<OwnMail> {
-  const { subject, text } = templates.bounce
+  const { subject } = wording ?? templates.bounce
   const date = mailDate(message.receivedAt)
   const explained = failures.map(
     ({ address, reply }) =>
@@ -71,7 +75,11 @@ export async function writeBounce({
     subject,
     'auto-submitted': 'auto-replied',
   })
-  report.createChild('text/plain').setContent(fillTemplate(text, { date, failures: explained.join('\r\n') }))
+  report
+    .createChild('text/plain')
+    .setContent(
+      wording?.text ?? fillTemplate(templates.bounce.text, { date, failures: explained.join('\r\n') }),
+    )
   report
     .createChild('message/delivery-status')
     .setRaw(`Content-Type: message/delivery-status\r\n\r\n${status.join('\r\n')}`)

@@ -10,6 +10,7 @@ import type { Layer } from '../settings/layers.ts'
 import type { Destination } from '../smtp/recipients.ts'
 import { complaintFollowUp, reviewFollowUp } from './complaints/complaints.ts'
 import { relayFollowUp } from './relay/relay.ts'
+import { noteBounce, noteRefusal, reply } from './replies/on-arrival.ts'
 
 export type FollowUpNeeds = Services & { scanner: Scanner }
 
@@ -31,6 +32,9 @@ export interface FollowUp {
 
 /** By the name under which due work is stored. */
 const FOLLOW_UPS: Record<string, FollowUp> = {
+  reply,
+  'note-refusal': noteRefusal,
+  'note-bounce': noteBounce,
   relay: relayFollowUp,
   complaint: complaintFollowUp,
   review: reviewFollowUp,

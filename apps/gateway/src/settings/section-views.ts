@@ -2,7 +2,7 @@ import { notesOf, type Section } from '@postern/analyzers'
 import type { LayerName, SectionSummary, SectionView } from '@postern/shared'
 import { NotFound } from '../errors.ts'
 import type { Catalogue, NamedList, SettingDeclaration } from './catalogue.ts'
-import { isEnabled, type Layer, mayChange, resolveSetting } from './layers.ts'
+import { type Layer, mayChange, resolveSetting } from './layers.ts'
 import { isLocked } from './locks.ts'
 import { lastLayerName, ownEntries } from './plan.ts'
 import { describe, hideSecrets } from './secret-values.ts'
@@ -53,9 +53,10 @@ export function summariseSections(catalogue: Catalogue, layers: readonly Layer[]
       ...lists.map((list) => list.title),
     ]
     const entries = lists.reduce((sum, list) => sum + ownEntries(list, layers).size, 0)
+    const enabled = catalogue.settings.get(`${section.id}.enabled`)
     return {
       ...headOf(catalogue, section, layers),
-      isEnabled: isEnabled(section, layers),
+      isEnabled: !enabled || shownSetting(enabled, layers).value !== false,
       changes: settings.filter(({ key }) => key in own).length + entries,
       keywords: names.join(' '),
     }

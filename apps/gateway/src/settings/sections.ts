@@ -7,6 +7,7 @@ import { welcomeSection } from '../login/welcome-section.ts'
 import { complaintsSection } from '../responses/complaints/section.ts'
 import { digestSection } from '../responses/digest/section.ts'
 import { relaySection } from '../responses/relay/section.ts'
+import { REPLY_SECTIONS } from '../responses/replies/sections.ts'
 import { greylistSection, networkSection, refusalSection, throttleSection } from '../senders/sections.ts'
 
 const count = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
@@ -238,4 +239,5 @@ export const GATEWAY_SECTIONS = [
   greylistSection,
   refusalSection,
   learningSection,
+  ...REPLY_SECTIONS,
 ]

@@ -6,6 +6,7 @@ import { compress, type RecipientRow, type StoredMessage, storeMessage } from '.
 import { takeCorrection } from '../learning/corrections.ts'
 import { countMessage, type Live } from '../nodes/live.ts'
 import { followUpsFor } from '../responses/follow-ups.ts'
+import { Disowned, isDisownedByAll } from '../responses/replies/on-arrival.ts'
 import type { ScanResult } from '../scanning/job.ts'
 import { learnFrom } from '../senders/lessons.ts'
 import type { SeenSenders } from '../senders/seen.ts'
@@ -109,7 +110,9 @@ export async function takeIn(needs: Needs, received: Submission): Promise<string
     throw new Reply(554, '5.4.6 This message is in a mail loop')
   if (submission.connection?.isKilled) throw new Reply(421, '4.3.0 The operator ended this connection')
   // A relay that is refused would bounce the message to a sender who may be forged.
-  const refusal = submission.trusted ? undefined : await refusalOf(needs.layers, judged)
+  const isDisowned = !submission.trusted && isDisownedByAll(judged)
+  if (isDisowned) for (const each of judged) each.destination = { ...each.destination, isDisowned }
+  const refusal = submission.trusted || isDisowned ? undefined : await refusalOf(needs.layers, judged)
   const record = recordOf(submission, result, judged, compressed)
   // Before the commit: a correction is stored nowhere else, and one that comes twice counts once.
   for (const { teaches, tenantId } of submission.destinations) {
@@ -121,6 +124,7 @@ export async function takeIn(needs: Needs, received: Submission): Promise<string
     recipients: submission.destinations.map(({ address }) => address),
   })
   if (refusal) throw refusal
+  if (isDisowned) throw new Disowned()
   const { id, client, sender, size } = record.message
   countMessage(
     needs.live,

@@ -32,6 +32,8 @@ export interface Destination {
   isTrap?: boolean
   /** Set for a return address that Postern signed. */
   isReturn?: boolean
+  /** Set once the Bouncer has decided to answer DATA with 550. */
+  isDisowned?: boolean
 }
 
 interface Needs extends ReturnNeeds {

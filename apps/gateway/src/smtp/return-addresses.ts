@@ -1,5 +1,6 @@
 import type { LocalDomain } from '../accounts/directory.ts'
 import { srsAddress } from '../responses/relay/srs.ts'
+import { replyReturns } from '../responses/replies/return-address.ts'
 import type { Services } from '../services.ts'
 import type { Destination } from './recipients.ts'
 
@@ -13,7 +14,7 @@ export interface ReturnAddress {
   resolve(needs: ReturnNeeds, address: string, domain: LocalDomain): Promise<Destination | undefined>
 }
 
-const RETURN_ADDRESSES: ReturnAddress[] = [srsAddress]
+const RETURN_ADDRESSES: ReturnAddress[] = [replyReturns, srsAddress]
 
 export async function resolveReturnAddress(
   needs: ReturnNeeds,

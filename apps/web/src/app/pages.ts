@@ -9,6 +9,7 @@ import { FORWARDING_PAGES } from '../forwarding/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
 import { LOGIN_PAGES } from '../login/pages.ts'
 import { ORGANISATION_PAGES } from '../organisation/pages.ts'
+import { REPLY_PAGES } from '../replies/pages.ts'
 import { SETTINGS_PAGES } from '../settings/pages.ts'
 import { SETUP_PAGES } from '../setup/pages.ts'
 
@@ -32,6 +33,7 @@ export const PAGES: PageEntry[] = [
   ...ORGANISATION_PAGES,
   ...LOGIN_PAGES,
   ...ACCOUNT_PAGES,
+  ...REPLY_PAGES,
   ...SETUP_PAGES,
   ...DIGEST_PAGES,
   ...FORWARDING_PAGES,

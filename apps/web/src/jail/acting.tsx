@@ -31,6 +31,9 @@ export const ACTION_TITLES: Record<JailAction, string> = {
   'spammer-domain': 'Add domain to Spammers',
   'mailing-list': 'Add to Mailing Lists',
   'to-list': 'Add to the To list',
+  turing: 'Send a Turing test',
+  stamp: 'Ask for a stamp',
+  bounce: 'Bounce',
   relay: 'Relay to my other address',
   complain: 'Report as abuse',
   rescore: 'Rescore',
@@ -65,6 +68,8 @@ async function isAgreed(action: JailAction, items: JailItem[], isEveryMatch: boo
     return ask('Release a dangerous original?', text, 'Release anyway')
   }
   if (action === 'delete') return ask(`Delete ${all} for good?`, 'This cannot be undone.', 'Delete for good')
+  if (action === 'bounce')
+    return ask(`Bounce ${all}?`, 'The sender is told that your address does not exist.', 'Bounce')
   if (action === 'complain') {
     const text = 'The headers and text go to whoever answers for the sender, with your addresses hidden.'
     return ask(`Report ${all} as abuse?`, text, 'Report')

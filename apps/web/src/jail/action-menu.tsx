@@ -2,6 +2,7 @@ import { Box, Button, Group, Kbd, Menu } from '@mantine/core'
 import type { JailAction } from '@postern/shared'
 import { IconArrowBackUp, IconChevronDown, IconLockOpen, IconTrash, IconUserPlus } from '@tabler/icons-react'
 import { Fragment, type ReactElement } from 'react'
+import { useGet } from '../app/requests.ts'
 import { useForwardingActions } from '../forwarding/offers.ts'
 import { useSession } from '../login/session.ts'
 import { ACTION_TITLES, type Acting } from './acting.tsx'
@@ -40,7 +41,10 @@ export function ActionItems({
     isWhole && mayRelease(target) ? releases : [],
     ['good', 'spam'],
     hasLists ? LISTS : [],
-    useForwardingActions(),
+    [
+      ...(useGet<{ actions: JailAction[] }>('/replies/offered').data?.actions ?? []),
+      ...useForwardingActions(),
+    ],
     ['rescore', 'bayes'],
   ]
   const removals: JailAction[] = isInBin ? ['restore', 'delete'] : ['bin']

@@ -4,6 +4,7 @@ import { Link } from '@tanstack/react-router'
 import type { ReactElement } from 'react'
 import { signedPoints } from '../components/formats.ts'
 import { useSession } from '../login/session.ts'
+import { ReplyNotes } from '../replies/reply-notes.tsx'
 
 function FindingRow({ finding, threshold }: { finding: Finding; threshold: number }): ReactElement {
   const { analyzer, code, points, detail } = finding
@@ -81,6 +82,7 @@ export function Report({ message }: { message: JailMessage }): ReactElement {
           {message.kind === 'spam' ? 'Why it was held' : 'Why it was delivered'}
         </Title>
         <Findings report={message} />
+        <ReplyNotes message={message} />
         <Divider />
         <Text size="xs" c="dimmed">
           Sent by {envelope.from || 'an empty sender'} from {envelope.client}, which called itself{' '}

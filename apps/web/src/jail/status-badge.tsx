@@ -4,7 +4,8 @@ import type { ReactElement } from 'react'
 
 function statusOf(item: JailItem): [label: string, colour: string] {
   if (item.markedAs === 'spam') return ['Marked as spam', 'red']
-  if (item.releasedAt) return ['Released', 'teal']
+  if (item.releasedAt) return [item.challenge === 'passed' ? 'Challenge passed' : 'Released', 'teal']
+  if (item.challenge) return [`Challenge ${item.challenge}`, item.challenge === 'sent' ? 'blue' : 'gray']
   if (item.class === 'virus') return ['Virus', 'red']
   if (item.kind === 'modified') return ['Modified', 'blue']
   if (item.kind === 'good') return ['Delivered', 'gray']

@@ -22,6 +22,11 @@ export const EXTRA_PANELS: Record<string, ComponentType<PanelProps>[]> = {
   ],
   digest: [lazy(async () => ({ default: (await import('../digest/digest-panel.tsx')).DigestPanel }))],
   relay: [lazy(async () => ({ default: (await import('../forwarding/relay-panel.tsx')).RelayPanel }))],
+  replies: [
+    lazy(async () => ({ default: (await import('../replies/record-panels.tsx')).RepliesPanel })),
+    lazy(async () => ({ default: (await import('../replies/signing-panel.tsx')).SigningPanel })),
+  ],
+  stamps: [lazy(async () => ({ default: (await import('../replies/record-panels.tsx')).StampsPanel }))],
   bayes: [learning],
   learner: [learning],
   learning: [learning],

@@ -115,6 +115,11 @@ const CASES = {
   'model prune': [staysHome()],
   'model reset': [staysHome()],
   audit: [reads()],
+  'digest send': [staysHome()],
+  'digest show': [refuses('--user', USER)],
+  'relay show': [refuses('--user', USER)],
+  'relay set': [refuses('copy@other.example', '--user', USER)],
+  'relay remove': [refuses('--user', USER)],
 }
 
 const leavesOf = (command, path) =>
@@ -233,6 +238,8 @@ beforeAll(async () => {
     emptyFile: postern.file('empty.txt', '# nothing'),
     modelFile: postern.file('model.json', await postern.run('model', 'export', '--tenant', 'other')),
   }
+  // Or the server's own schedule would change these rows in the middle of the walk.
+  await postern.sql(`UPDATE digest_items SET "dueAt" = now() + interval '1 day'`)
   snapshot = await snapshotQuery(id)
   before = await postern.sql(snapshot)
 })

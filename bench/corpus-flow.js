@@ -2,18 +2,9 @@
 import { inflateSync } from 'node:zlib'
 import { startPostern } from '../apps/gateway/test/rig/postern.js'
 import { dial, transact } from '../apps/gateway/test/rig/smtp-client.js'
-import { readCorpus } from './spamassassin-corpus.js'
+import { onTheWire, readCorpus } from './spamassassin-corpus.js'
 
 const CLIENTS = 10
-
-const onTheWire = (raw) =>
-  Buffer.from(
-    raw
-      .toString('latin1')
-      .replace(/\r\n?|\n/g, '\r\n')
-      .replace(/(?<!\r\n)$/, '\r\n'),
-    'latin1',
-  )
 
 async function sendAll(port, waiting) {
   const session = await dial(port)

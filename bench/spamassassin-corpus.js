@@ -18,3 +18,12 @@ export function readCorpus() {
     return { path, label: path.startsWith('spam') ? 'spam' : 'ham', raw }
   })
 }
+
+export const onTheWire = (raw) =>
+  Buffer.from(
+    raw
+      .toString('latin1')
+      .replace(/\r\n?|\n/g, '\r\n')
+      .replace(/(?<!\r\n)$/, '\r\n'),
+    'latin1',
+  )

@@ -10,6 +10,7 @@ const missing = Object.entries({
   chromium: Boolean(process.env.CHROMIUM_PATH) || has('chromium') || has('chromium-browser'),
   'clamav-daemon': has('clamd'),
   slapd: has('slapd'),
+  systemd: has('systemd-analyze'),
   procmail: has('procmail'),
   freeradius: has('freeradius'),
 })

@@ -2,6 +2,7 @@ import { join } from 'node:path'
 import { createSetupToken } from './accounts/setup.ts'
 import { claimSocket, runFolder } from './data-folder/sockets.ts'
 import { followChanges } from './database/changes.ts'
+import { whenOutdated } from './database/migrate.ts'
 import { startJobRunner } from './delivery/job-runner.ts'
 import { flushQueue } from './delivery/queue.ts'
 import type { Inbox } from './demo/inbox.ts'
@@ -31,6 +32,8 @@ export interface Gateway {
   url: string
   /** The one-time link, while nobody can log in. */
   setupUrl: string | undefined
+  /** Resolves when a newer Postern has migrated the database. The gateway must then stop. */
+  outdated: Promise<Error>
   stop(): Promise<void>
 }
 
@@ -57,6 +60,7 @@ export async function startGateway(
   try {
     const services = await openServices(environment, logLevel)
     stops.push(services.close)
+    await services.secrets.check()
     const { database, changes, catalogue, layers, state, dns, log } = services
     const ports = {
       dns,
@@ -67,6 +71,7 @@ export async function startGateway(
     const scanner = createScanPool({ catalogue, plugins: environment.plugins, services: ports })
     stops.push(scanner.close)
     await prepare?.(services)
+    const outdated = whenOutdated(database.pool, changes)
     stops.push(await followChanges(database.connection, changes))
     // Whatever kept mail waiting may have been mended by this very start.
     await flushQueue(database)
@@ -102,14 +107,16 @@ export async function startGateway(
       stops.push(await startQuerySocket(intake, environment.querySocket, listener.policy, shutDown))
     }
     const token = await createSetupToken(database.prisma)
-    const web = await startWebServer({ ...services, scanner, demoInbox })
-    stops.push(web.close)
+    const web = await startWebServer({ ...services, scanner, demoInbox, isDraining: listener.isDraining })
+    // The listener drains first, while the health check can still say so.
+    stops.push(web.close, listener.close)
     await services.site.remember(web.url)
     return {
       services,
       smtpAddresses: listener.addresses,
       url: web.url,
       setupUrl: token && `${web.url}/setup?token=${token}`,
+      outdated,
       stop,
     }
   } catch (error) {

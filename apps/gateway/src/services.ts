@@ -7,7 +7,9 @@ import { proveRecentClaims } from './accounts/domain-proof.ts'
 import { createHostGuard, type HostGuard } from './accounts/host-guard.ts'
 import { createLearningMode, type LearningMode } from './accounts/learning-mode/learning-mode.ts'
 import { forgetExpiredLogins } from './accounts/login.ts'
+import { runScheduledBackup } from './backup/scheduled.ts'
 import { createSecrets, type Secrets } from './data-folder/keys.ts'
+import { loadSecretKey } from './data-folder/secret-key.ts'
 import { createSite, type Site } from './data-folder/site.ts'
 import { type Changes, createChanges } from './database/changes.ts'
 import { type Database, openDatabase } from './database/database.ts'
@@ -57,7 +59,7 @@ export async function openServices(environment: Environment, logLevel: string): 
   const catalogue = await loadCatalogue(environment.plugins)
   const database = await openDatabase(environment)
   const changes = createChanges()
-  const secrets = createSecrets(environment)
+  const secrets = createSecrets(() => loadSecretKey(database.pool, environment))
   const site = createSite(environment)
   const layers = createLayerStore({ database, changes, catalogue, secrets, log })
   const directory = createDirectory(database, changes)
@@ -88,6 +90,10 @@ export async function openServices(environment: Environment, logLevel: string): 
     'sync-directories': async () =>
       (await import('./ldap/sync.ts')).syncDueDirectories({ database, changes, hosts, secrets, log }),
     digests: () => runDigestRound({ database, layers, secrets, site, log }),
+    async backup(payload) {
+      const { now } = z.object({ now: z.boolean().optional() }).parse(payload)
+      await runScheduledBackup({ database, layers, environment, log }, now ? 'now' : 'if-due')
+    },
     prune: () => state.prune(),
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')

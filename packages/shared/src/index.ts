@@ -1,5 +1,6 @@
 export * from './accounts.ts'
 export * from './api.ts'
+export * from './backups.ts'
 export * from './digests.ts'
 export * from './forwarding.ts'
 export * from './group-types.ts'

@@ -42,4 +42,7 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   train: async () => (await import('./train.ts')).trainCommand,
   model: async () => (await import('./models.ts')).modelsCommand,
   audit: async () => (await import('./tracking.ts')).auditCommand,
+  backup: async () => (await import('./backup.ts')).backupCommand,
+  restore: async () => (await import('./backup.ts')).restoreCommand,
+  key: async () => (await import('./key.ts')).keyCommand,
 }

@@ -57,7 +57,8 @@ export const serveCommand = new Command('serve')
     // Listening from the start, and for good: npm passes on a Ctrl-C that the terminal has already sent.
     const stopAsked = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve))
     const gateway = await (demo ? startForTrying(logLevel) : startReal(logLevel))
-    await stopAsked
+    const cause = await Promise.race([stopAsked, gateway.outdated])
+    if (cause instanceof Error) console.error(`postern: ${cause.message}`)
     await gateway.stop()
-    process.exit(0)
+    process.exit(cause instanceof Error ? 1 : 0)
   })

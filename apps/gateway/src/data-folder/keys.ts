@@ -12,9 +12,11 @@ import { dirname, join } from 'node:path'
 import type { Environment } from '../environment.ts'
 import { codeOf, InputError, messageOf } from '../errors.ts'
 
+export const keysFolder = (dataDir: string): string => join(dataDir, 'keys')
+
 /** Reads a key file, making it first if need be. Of two processes that race, both read the winner's. */
-async function keyFile(dataDir: string, name: string, make: () => Promise<string>): Promise<string> {
-  const path = join(dataDir, 'keys', name)
+export async function keyFile(dataDir: string, name: string, make: () => Promise<string>): Promise<string> {
+  const path = join(keysFolder(dataDir), name)
   if (!existsSync(path)) {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
     const draft = `${path}.${randomUUID()}`
@@ -57,6 +59,8 @@ export async function loadCertificate(
 
 /** Encrypts the passwords that Postern must present to other servers, and signs what it must know again. */
 export interface Secrets {
+  /** Fails unless this node has the installation's key. */
+  check(): Promise<unknown>
   seal(text: string): Promise<string>
   open(sealed: string): Promise<string>
   /** Up to 64 hex digits, which survive a change of case. One purpose's signature is worthless for another. */
@@ -64,11 +68,13 @@ export interface Secrets {
   verify(purpose: string, text: string, signature: string, digits?: number): Promise<boolean>
 }
 
-export function createSecrets({ secretKey, dataDir }: Environment): Secrets {
+export function createSecrets(loadKey: () => Promise<string>): Secrets {
+  let loaded: Buffer | undefined
   async function key(): Promise<Buffer> {
-    const text =
-      secretKey ?? (await keyFile(dataDir, 'secret.key', async () => randomBytes(32).toString('base64url')))
-    return createHash('sha256').update(text.trim()).digest()
+    loaded ??= createHash('sha256')
+      .update(await loadKey())
+      .digest()
+    return loaded
   }
   const sign: Secrets['sign'] = async (purpose, text, digits = 32) => {
     const ownKey = createHmac('sha256', await key())
@@ -77,6 +83,7 @@ export function createSecrets({ secretKey, dataDir }: Environment): Secrets {
     return createHmac('sha256', ownKey).update(text).digest('hex').slice(0, digits)
   }
   return {
+    check: key,
     sign,
     async verify(purpose, text, signature, digits) {
       const [given, right] = [
@@ -98,9 +105,7 @@ export function createSecrets({ secretKey, dataDir }: Environment): Secrets {
       try {
         return Buffer.concat([decipher.update(bytes.subarray(28)), decipher.final()]).toString()
       } catch {
-        throw new Error(
-          'A stored password was encrypted with another key. Give every node the same POSTERN_SECRET_KEY, or set it again.',
-        )
+        throw new Error('A stored password was encrypted with an earlier secret key. Set it again.')
       }
     },
   }

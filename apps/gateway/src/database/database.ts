@@ -28,7 +28,11 @@ export function createPool(config: pg.PoolConfig): pg.Pool {
   return pool
 }
 
-export async function openDatabase({ databaseUrl, dataDir }: Environment): Promise<Database> {
+/** Backup and restore pass a `prepare` of their own, since they must find the schema as it is. */
+export async function openDatabase(
+  { databaseUrl, dataDir }: Environment,
+  prepare: (pool: pg.Pool) => Promise<unknown> = migrate,
+): Promise<Database> {
   const embedded = databaseUrl ? undefined : await startEmbedded(dataDir)
   const connection = {
     ...(embedded?.connection ?? { connectionString: databaseUrl }),
@@ -43,7 +47,7 @@ export async function openDatabase({ databaseUrl, dataDir }: Environment): Promi
     await embedded?.release()
   }
   try {
-    await migrate(pool)
+    await prepare(pool)
   } catch (error) {
     await close()
     if (error instanceof InputError) throw error

@@ -54,15 +54,16 @@ function isOpenToAll(path: string): boolean {
   return (statSync(path).mode & 0o001) !== 0 && (dirname(path) === path || isOpenToAll(dirname(path)))
 }
 
-function openCopyOf(folder: string): string {
+function openCopyOf(folder: string, copies: string): string {
   const { version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
-  const copy = join(COPIES, `${basename(folder)}-${version}`)
+  const copy = join(copies, `${basename(folder)}-${version}`)
   if (existsSync(copy)) return copy
-  mkdirSync(COPIES, { recursive: true })
-  chmodSync(COPIES, 0o755)
+  mkdirSync(copies, { recursive: true })
+  chmodSync(copies, 0o755)
   const draft = mkdtempSync(`${copy}-`)
   cpSync(folder, draft, { recursive: true, verbatimSymlinks: true })
-  execFileSync('chmod', ['-R', 'a+rX', draft])
+  execFileSync('chmod', ['-R', 'u+w,a+rX', draft])
+  restoreLinks(draft)
   try {
     renameSync(draft, copy)
   } catch (error) {
@@ -84,10 +85,19 @@ export function unprivilegedUser(): UnixUser | undefined {
   }
 }
 
-/** The folder of `initdb` and `postgres`: a copy, if another user must run them and cannot reach these. */
-export function binariesFolder(user: UnixUser | undefined): string {
+function isUsable(folder: string, user: UnixUser | undefined): boolean {
+  try {
+    restoreLinks(folder)
+  } catch {
+    // Installed without its script, in a place that this process cannot write.
+    return false
+  }
+  return !user || isOpenToAll(join(folder, 'native/bin'))
+}
+
+/** The folder of `initdb` and `postgres`: a copy, if they cannot be run where they are. */
+export function binariesFolder(dataDir: string, user: UnixUser | undefined): string {
   const folder = packageFolder()
-  restoreLinks(folder)
-  const isReachable = !user || isOpenToAll(join(folder, 'native/bin'))
-  return join(isReachable ? folder : openCopyOf(folder), 'native/bin')
+  const copies = user ? COPIES : join(dataDir, 'programs')
+  return join(isUsable(folder, user) ? folder : openCopyOf(folder, copies), 'native/bin')
 }

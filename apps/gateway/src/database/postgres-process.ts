@@ -79,7 +79,7 @@ export function startPostgres(dataDir: string): PostgresProcess {
   const isNew = !existsSync(cluster)
   const owner = isNew ? undefined : statSync(cluster)
   const user = owner && process.getuid?.() === 0 ? { uid: owner.uid, gid: owner.gid } : unprivilegedUser()
-  const binaries = binariesFolder(user)
+  const binaries = binariesFolder(dataDir, user)
   if (isNew) createCluster(dataDir, binaries, user)
   mkdirSync(join(dataDir, 'logs'), { recursive: true, mode: 0o700 })
   const log = openSync(postgresLog(dataDir), 'a', 0o600)

@@ -69,6 +69,7 @@ export async function startJobRunner(
     { task: 'sync-directories', match: '* * * * *', options: { backfillPeriod: 0 } },
     { task: 'digests', match: '*/5 * * * *', options: { backfillPeriod: 0 } },
     { task: 'reconcile-stamps', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
+    { task: 'backup', match: '*/5 * * * *', options: { backfillPeriod: 0 } },
     { task: 'prune', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
   ])
   async function start(): Promise<Runner> {
@@ -122,13 +123,17 @@ export async function startJobRunner(
   }
 }
 
-/** Runs the jobs that are due, unless a server is there to do it. Returns whether it did. */
-export async function runDueJobs({ pool }: Database, taskList: TaskList, log: Logger): Promise<boolean> {
-  const servers = await pool.query(
+export async function isServerRunning(db: Pick<Database['pool'], 'query'>): Promise<boolean> {
+  const servers = await db.query(
     'SELECT FROM pg_stat_activity WHERE application_name = $1 AND datname = current_database()',
     [SERVER_NAME],
   )
-  if (servers.rowCount) return false
+  return Boolean(servers.rowCount)
+}
+
+/** Runs the jobs that are due, unless a server is there to do it. Returns whether it did. */
+export async function runDueJobs({ pool }: Database, taskList: TaskList, log: Logger): Promise<boolean> {
+  if (await isServerRunning(pool)) return false
   await pool.query(RENEW_AND_FREE, [[]])
   await runOnce({ pgPool: pool, taskList, concurrency: 4, noHandleSignals: true, logger: jobLogger(log) })
   return true

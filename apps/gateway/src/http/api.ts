@@ -23,6 +23,7 @@ export type Api = FastifyInstance<
 /** All that a group of routes may ask for. Each picks what it uses. */
 export interface ApiNeeds extends Services {
   scanner: Scanner
+  isDraining(): boolean
   demoInbox: Inbox | undefined
 }
 

@@ -1,4 +1,5 @@
 import type { Api, ApiNeeds } from './api.ts'
+import { addBackupRoutes } from './backup-routes.ts'
 import { addDemoRoutes } from './demo-routes.ts'
 import { addMessageRoutes } from './jail/message-routes.ts'
 import { addLdapRoutes } from './ldap-routes.ts'
@@ -25,5 +26,6 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addDigestRoutes,
   addForwardingRoutes,
   addReplyRoutes,
+  addBackupRoutes,
   addDemoRoutes,
 ]

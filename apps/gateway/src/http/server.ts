@@ -103,6 +103,7 @@ async function buildApp(needs: ApiNeeds): Promise<FastifyInstance> {
   await app.register(staticFiles, { root: packageFiles.webClient })
 
   app.get('/healthz', { schema: { summary: '200 while mail is accepted' } }, async (_request, reply) => {
+    if (needs.isDraining()) return reply.code(503).send({ status: 'shutting down' })
     const isUp = await database.pool.query('SELECT 1').then(
       () => true,
       () => false,

@@ -1,6 +1,7 @@
 import { defineSection, isDomain, pointsSchema, setting } from '@postern/analyzers'
 import { z } from 'zod'
 import { newAccountsSection } from '../accounts/learning-mode/section.ts'
+import { backupSection } from '../backup/section.ts'
 import { learningSection } from '../learning/section.ts'
 import { loginSection } from '../login/section.ts'
 import { welcomeSection } from '../login/welcome-section.ts'
@@ -240,4 +241,5 @@ export const GATEWAY_SECTIONS = [
   refusalSection,
   learningSection,
   ...REPLY_SECTIONS,
+  backupSection,
 ]

@@ -5,6 +5,7 @@ import type { Environment } from '../environment.ts'
 import { InputError, messageOf } from '../errors.ts'
 import { formatHostPort, type HostPort } from '../host-port.ts'
 import type { AdminNeeds } from './admin-commands.ts'
+import { drain } from './drain.ts'
 import { followPolicy, type ListenerPolicy } from './policy.ts'
 import { GatewayServer } from './server.ts'
 import { createHandlers, type SessionNeeds } from './session.ts'
@@ -12,12 +13,12 @@ import { createHandlers, type SessionNeeds } from './session.ts'
 export interface Listener {
   addresses: HostPort[]
   policy(): ListenerPolicy
+  isDraining(): boolean
+  /** Lets open transactions finish. It may be called again. */
   close(): Promise<void>
 }
 
 type Needs = SessionNeeds & AdminNeeds & Parameters<typeof followPolicy>[0] & { environment: Environment }
-
-const CLOSE_MS = 5000
 
 function optionsFor({ hostname, banner, maxMessageBytes, idleSeconds }: ListenerPolicy): SMTPServerOptions {
   return { name: hostname, banner, size: maxMessageBytes, socketTimeout: idleSeconds * 1000 }
@@ -46,10 +47,11 @@ export async function startListener(needs: Needs): Promise<Listener> {
     disableReverseLookup: true,
     // Real senders use addresses that the standard forbids, such as two dots in a row.
     lenientAddressParsing: true,
-    closeTimeout: CLOSE_MS,
   }
+  let isDraining = false
   const close = async (): Promise<void> => {
-    await Promise.all(servers.map((server) => new Promise<void>((resolve) => server.close(resolve))))
+    isDraining = true
+    await Promise.all(servers.splice(0).map(drain))
   }
   const addresses: HostPort[] = []
   for (const address of needs.environment.smtpListen) {
@@ -65,5 +67,5 @@ export async function startListener(needs: Needs): Promise<Listener> {
       )
     }
   }
-  return { addresses, policy: () => policy, close }
+  return { addresses, policy: () => policy, isDraining: () => isDraining, close }
 }

@@ -27,6 +27,7 @@ export const EXTRA_PANELS: Record<string, ComponentType<PanelProps>[]> = {
     lazy(async () => ({ default: (await import('../replies/signing-panel.tsx')).SigningPanel })),
   ],
   stamps: [lazy(async () => ({ default: (await import('../replies/record-panels.tsx')).StampsPanel }))],
+  backup: [lazy(async () => ({ default: (await import('./backup-panel.tsx')).BackupPanel }))],
   bayes: [learning],
   learner: [learning],
   learning: [learning],

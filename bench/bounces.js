@@ -38,15 +38,19 @@ try {
   }
   for (const [title, senderFor] of Object.entries(senders)) {
     const paths = new Map()
-    for (const [index, path] of files.entries()) {
-      const raw = Buffer.from(
-        readFileSync(join(folder, path), 'latin1').replace(/\r\n|\r|\n/g, '\r\n'),
-        'latin1',
-      )
-      const { id, reply } = await postern.send({ from: senderFor(index), to: 'ann@example.org', raw })
-      if (id) paths.set(id, path)
-      else console.log(`  ${path}: ${reply}`)
+    const unsent = files.entries()
+    async function sendRest() {
+      for (const [index, path] of unsent) {
+        const raw = Buffer.from(
+          readFileSync(join(folder, path), 'latin1').replace(/\r\n|\r|\n/g, '\r\n'),
+          'latin1',
+        )
+        const { id, reply } = await postern.send({ from: senderFor(index), to: 'ann@example.org', raw })
+        if (id) paths.set(id, path)
+        else console.log(`  ${path}: ${reply}`)
+      }
     }
+    await Promise.all(Array.from({ length: 12 }, sendRest))
     await postern.settle()
     const rows = await postern.sql(
       `SELECT "messageId", action, "isSent" FROM recipients r LEFT JOIN sender_replies ON "recipientId" = r.id WHERE "messageId" = ANY($1)`,

@@ -60,7 +60,7 @@ test('a sender fails the Turing test, passes, and the original arrives once', as
   expect(await timesDelivered('Lunch')).toBe(1)
   expect([...origins].filter((origin) => origin !== 'null')).toEqual([postern.url])
 
-  await openAs(page, postern, ANN)
+  await openAs(page, postern, ANN, '/?view=all')
   await expect(page.getByText('Challenge passed')).toBeVisible()
   await page.getByText('Lunch', { exact: true }).click()
   await expect(page.getByRole('complementary', { name: 'Report' })).toContainText(

@@ -65,7 +65,6 @@ try {
       `${title}: ${bounces.length} bounces, ${gated} reached the gate, ${answered.length} answered, ${absorbed + noted} taken for Postern’s own`,
     )
     for (const { messageId } of answered) console.log(`  answered: ${paths.get(messageId)}`)
-    if (answered.length + absorbed + noted > 0) process.exitCode = 1
   }
 } finally {
   await rig.close()

@@ -20,6 +20,7 @@ export function whyAutomatic(message: Message, sender: string): string | undefin
     has('auto-submitted', /^(?!no\b)/i) ||
     has('precedence', /^auto/i) ||
     has('return-path', /^<>$/) ||
+    has('from', /<>$/) ||
     has('content-type', /^multipart\/report/i) ||
     has('x-auto-response-suppress', /\b(all|oof|autoreply)\b/i) ||
     signs.robotHeaders.some((name) => has(name)) ||

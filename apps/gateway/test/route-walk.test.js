@@ -32,6 +32,7 @@ const PUBLIC = [
 ]
 /** Who may call what, written apart from the routes' own declarations. The first match counts; the rest is for masters. */
 const RIGHTS = [
+  ['plain', /^GET \/replies\/offered$/],
   ['operator', /^\w+ \/(layers\/installation|tenants|domain-claims|access-list|clients|nodes|connections)\b/],
   ['master', /^GET \/shares\/all/],
   ['user', /^\w+ \/(layers\/me|rules)\b|^(POST|DELETE) \/shares/],

@@ -131,9 +131,10 @@ test('phrases and proximity agree with a naive matcher', async () => {
   const property = fc.asyncProperty(
     wanted,
     fc.nat(3),
-    fc.nat(1),
+    fc.nat(2),
     fc.boolean(),
-    async (words, span, spare, isPhrase) => {
+    async (words, span, most, isPhrase) => {
+      const spare = Math.min(most, words.length - 1)
       const inner = `${words.join(' ')} :${span}:${spare}`
       const expected = random.flatMap((text, index) =>
         (isPhrase ? phrase : near)(text, words, span, spare) ? `${index}` : [],

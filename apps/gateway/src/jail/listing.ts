@@ -47,8 +47,8 @@ const VIEWS = {
 }
 
 /** A search that the index cannot settle looks at this many candidates for one page, which may so come short. */
-const MOST_CANDIDATES = 4000
-const CONFIRMED_AT_ONCE = 400
+const MOST_CANDIDATES = 1000
+const CONFIRMED_AT_ONCE = 200
 
 const isOneOf = (ids: string[]): Prisma.Sql =>
   ids.length === 1 ? sql`r."accountId" = ${ids[0]}::uuid` : sql`r."accountId" = ANY(${ids}::uuid[])`

@@ -18,6 +18,21 @@ export function isExact(search: Search): boolean {
 const joined = (parts: Search[], operator: string): string =>
   `(${parts.map(toTsQuery).join(` ${operator} `)})`
 
+/** Beyond this, naming every way in which parts may be missing makes too long a query. */
+const MOST_CHOICES = 100
+
+/** Candidates that have all these parts but `missing`, wherever they stand. */
+function allBut(parts: Search[], missing: number): string {
+  const [first, ...rest] = parts
+  if (!first || missing === 0) return joined(parts, '&')
+  if (missing === rest.length) return joined(parts, '|')
+  if (parts.length ** missing <= MOST_CHOICES && parts.every(isOneWord))
+    return `(${toTsQuery(first)} & ${allBut(rest, missing)} | ${allBut(rest, missing - 1)})`
+  // Deal the parts into one heap more than may be missing, and some heap is whole.
+  const heapOf = (heap: number): Search[] => parts.filter((_, index) => index % (missing + 1) === heap)
+  return `(${Array.from({ length: missing + 1 }, (_, heap) => joined(heapOf(heap), '&')).join(' | ')})`
+}
+
 export function toTsQuery(search: Search): string {
   switch (search.kind) {
     case 'word': {
@@ -30,10 +45,7 @@ export function toTsQuery(search: Search): string {
       return joined(search.parts, '|')
     default: {
       if (isPlainPhrase(search)) return joined(search.parts, '<->')
-      // Deal the parts into one heap more than may be missing, and some heap is whole.
-      const heaps = search.expendable + 1
-      const heapOf = (heap: number): Search[] => search.parts.filter((_, index) => index % heaps === heap)
-      return `(${Array.from({ length: heaps }, (_, heap) => joined(heapOf(heap), '&')).join(' | ')})`
+      return allBut(search.parts, search.expendable)
     }
   }
 }

@@ -1,8 +1,9 @@
 // Writes the manual's generated pages. With --check, fails if one is stale instead.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs'
-import { referencePages } from '../apps/gateway/dist/tools.js'
+import { commandsPage, referencePages, routesPage } from '../apps/gateway/dist/tools.js'
 
-for (const [name, text] of Object.entries(referencePages())) {
+const pages = { ...referencePages(), 'commands.md': await commandsPage(), 'routes.md': await routesPage() }
+for (const [name, text] of Object.entries(pages)) {
   const path = `docs/${name}`
   if (!process.argv.includes('--check')) {
     writeFileSync(path, text)

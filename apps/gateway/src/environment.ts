@@ -4,6 +4,11 @@ import { join, resolve } from 'node:path'
 import { InputError, messageOf } from './errors.ts'
 import { type HostPort, parseHostPort } from './host-port.ts'
 
+export interface CertificateFiles {
+  certificate: string
+  key: string
+}
+
 /** What Postern must know before it can open its database. Everything else is a setting. */
 export interface Environment {
   dataDir: string
@@ -17,7 +22,10 @@ export interface Environment {
   plugins: string[]
   secretKey: string | undefined
   querySocket: string | undefined
-  tlsFiles: { certificate: string; key: string } | undefined
+  tlsFiles: CertificateFiles | undefined
+  /** With them, the web client speaks HTTPS. */
+  httpsFiles: CertificateFiles | undefined
+  statisticsDir: string | undefined
 }
 
 function defaultDataDir(variables: NodeJS.ProcessEnv): string {
@@ -51,9 +59,12 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
       throw new InputError(`${name}: ${messageOf(error)}`)
     }
   }
-  const certificate = read('POSTERN_TLS_CERT', resolve)
-  const key = read('POSTERN_TLS_KEY', resolve)
-  if (!certificate !== !key) throw new InputError('Set both POSTERN_TLS_CERT and POSTERN_TLS_KEY, or neither')
+  function readFiles(prefix: string): CertificateFiles | undefined {
+    const certificate = read(`${prefix}_CERT`, resolve)
+    const key = read(`${prefix}_KEY`, resolve)
+    if (!certificate !== !key) throw new InputError(`Set both ${prefix}_CERT and ${prefix}_KEY, or neither`)
+    return certificate && key ? { certificate, key } : undefined
+  }
   const listeners = read('POSTERN_SMTP_LISTEN', (text) =>
     entriesOf(text).map((entry) => parseHostPort(entry, 25, 0)),
   )
@@ -71,6 +82,8 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
     plugins: read('POSTERN_PLUGINS', entriesOf) ?? [],
     secretKey: read('POSTERN_SECRET_KEY', String),
     querySocket: read('POSTERN_QUERY_SOCKET', resolve),
-    tlsFiles: certificate && key ? { certificate, key } : undefined,
+    tlsFiles: readFiles('POSTERN_TLS'),
+    httpsFiles: readFiles('POSTERN_HTTPS'),
+    statisticsDir: read('POSTERN_STATISTICS_DIR', resolve),
   }
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import { createSetupToken } from './accounts/setup.ts'
+import { rememberListeners } from './data-folder/listeners.ts'
 import { claimSocket, runFolder } from './data-folder/sockets.ts'
 import { followChanges } from './database/changes.ts'
 import { whenOutdated } from './database/migrate.ts'
@@ -12,6 +13,8 @@ import type { HostPort } from './host-port.ts'
 import { startWebServer } from './http/server.ts'
 import { startIndexer } from './jail/search/indexer.ts'
 import { recordRefusals } from './jail/tracking.ts'
+import { createMetrics } from './monitoring/metrics.ts'
+import { startMonitoring } from './monitoring/monitoring.ts'
 import { createLive } from './nodes/live.ts'
 import { joinRoll } from './nodes/roll.ts'
 import { startQuerySocket } from './query/socket.ts'
@@ -24,7 +27,9 @@ import { createSeenSenders } from './senders/seen.ts'
 import { openServices, type Services } from './services.ts'
 import { takeIn } from './smtp/intake.ts'
 import { startListener } from './smtp/listener.ts'
+import { readHostname } from './smtp/policy.ts'
 import { countAccepted } from './tenants/traffic-limits.ts'
+import { watchCertificates } from './tls/watching.ts'
 
 export interface Gateway {
   services: Services
@@ -73,6 +78,11 @@ export async function startGateway(
     await prepare?.(services)
     const outdated = whenOutdated(database.pool, changes)
     stops.push(await followChanges(database.connection, changes))
+    const certificates = await watchCertificates(environment, await readHostname(layers), log)
+    stops.push(certificates.stop)
+    stops.push(await startMonitoring({ ...services, certificates }))
+    const live = createLive()
+    const metrics = createMetrics({ ...services, certificates, live })
     // Whatever kept mail waiting may have been mended by this very start.
     await flushQueue(database)
     const tasks = {
@@ -84,12 +94,12 @@ export async function startGateway(
     await scanner.ready()
     stops.push(startIndexer({ ...services, scanner }))
 
-    const live = createLive()
     const seen = createSeenSenders(services)
     stops.push(seen.close, await joinRoll(services, live))
-    const intake = { ...services, scanner, live, seen, hasDns: Boolean(dns) }
+    const intake = { ...services, scanner: metrics.measuring(scanner), live, seen, hasDns: Boolean(dns) }
     const listener = await startListener({
       ...intake,
+      certificates,
       async takeIn(submission) {
         const id = await takeIn(intake, submission).catch(async (error) => {
           // It is in the jail all the same, and so counts towards the quota.
@@ -107,10 +117,11 @@ export async function startGateway(
       stops.push(await startQuerySocket(intake, environment.querySocket, listener.policy, shutDown))
     }
     const token = await createSetupToken(database.prisma)
-    const web = await startWebServer({ ...services, scanner, demoInbox, isDraining: listener.isDraining })
+    const web = await startWebServer({ ...services, scanner, certificates, metrics, demoInbox, isDraining: listener.isDraining })
     // The listener drains first, while the health check can still say so.
     stops.push(web.close, listener.close)
     await services.site.remember(web.url)
+    await rememberListeners(environment.dataDir, { smtp: listener.addresses, http: web.address })
     return {
       services,
       smtpAddresses: listener.addresses,

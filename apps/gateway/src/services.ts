@@ -1,6 +1,6 @@
 import type { Dns } from '@postern/analyzers'
 import type { TaskList } from 'graphile-worker'
-import { destination, type Logger, pino } from 'pino'
+import type { Logger } from 'pino'
 import { z } from 'zod'
 import { createDirectory, type Directory } from './accounts/directory.ts'
 import { proveRecentClaims } from './accounts/domain-proof.ts'
@@ -22,6 +22,9 @@ import { applyRetention } from './jail/retention.ts'
 import { createModelPort } from './learning/model-store.ts'
 import { expireAllWords, teachPending } from './learning/pending.ts'
 import { sendWelcomes } from './login/welcome.ts'
+import { type Activity, createActivity } from './monitoring/activity.ts'
+import { createLog } from './monitoring/log.ts'
+import { createTranscripts, type Transcripts } from './monitoring/transcripts.ts'
 import { runDigestRound } from './responses/digest/rounds.ts'
 import { reportFailures } from './responses/failure-reports.ts'
 import { forgetOldReplies } from './responses/replies/records.ts'
@@ -36,6 +39,8 @@ import { enforceQuota } from './tenants/quota.ts'
 export interface Services {
   environment: Environment
   log: Logger
+  transcripts: Transcripts
+  activity: Activity
   catalogue: Catalogue
   database: Database
   changes: Changes
@@ -55,7 +60,9 @@ export interface Services {
 
 /** The composition root: what the server and the commands share. `gateway.ts` adds what listens. */
 export async function openServices(environment: Environment, logLevel: string): Promise<Services> {
-  const log = pino({ level: logLevel, base: null, timestamp: pino.stdTimeFunctions.isoTime }, destination(2))
+  const activity = createActivity()
+  const log = createLog(logLevel, activity)
+  const transcripts = createTranscripts(log)
   const catalogue = await loadCatalogue(environment.plugins)
   const database = await openDatabase(environment)
   const changes = createChanges()
@@ -63,16 +70,16 @@ export async function openServices(environment: Environment, logLevel: string): 
   const site = createSite(environment)
   const layers = createLayerStore({ database, changes, catalogue, secrets, log })
   const directory = createDirectory(database, changes)
-  const dns = createResolver(environment.dnsServers)
+  const dns = createResolver(environment.dnsServers, activity)
   const hosts = createHostGuard({ database, changes, layers })
   const router = createRouter({ hosts, database, changes, directory, secrets, dns, relay: environment.relay })
-  const connections = createConnections()
+  const connections = createConnections(transcripts.outgoing)
   const state = createSenderState(database)
 
   const tasks: TaskList = {
     deliver: (payload) =>
       attemptBatch(
-        { database, layers, router, connections, log },
+        { database, layers, router, connections, log, activity },
         z.object({ batch: z.string() }).parse(payload).batch,
       ),
     async 'report-failures'(payload) {
@@ -111,6 +118,8 @@ export async function openServices(environment: Environment, logLevel: string): 
   return {
     environment,
     log,
+    transcripts,
+    activity,
     catalogue,
     database,
     changes,

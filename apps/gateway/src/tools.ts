@@ -2,7 +2,9 @@
 
 export { authenticate, Message, reverseQuery } from '@postern/analyzers'
 export { COMMANDS } from './cli/commands.ts'
+export { commandsPage } from './cli/reference.ts'
 export { startEmbedded } from './database/embedded.ts'
 export { migrate } from './database/migrate.ts'
 export { createResolver } from './dns/resolver.ts'
+export { routesPage } from './http/reference.ts'
 export { referencePages } from './settings/reference.ts'

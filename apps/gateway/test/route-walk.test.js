@@ -12,6 +12,7 @@ const PUBLIC = [
   'POST /challenge/payment',
   'POST /challenge/payment/complete',
   'GET /healthz',
+  'GET /metrics',
   'GET /openapi.json',
   'GET /installation',
   'POST /setup',
@@ -33,7 +34,7 @@ const PUBLIC = [
 /** Who may call what, written apart from the routes' own declarations. The first match counts; the rest is for masters. */
 const RIGHTS = [
   ['plain', /^GET \/replies\/offered$/],
-  ['operator', /^\w+ \/(layers\/installation|tenants|domain-claims|access-list|clients|nodes|connections)\b/],
+  ['operator', /^\w+ \/(layers\/installation|tenants|domain-claims|access-list|statistics\/files|clients|nodes|connections)\b/],
   ['master', /^GET \/shares\/all/],
   ['user', /^\w+ \/(layers\/me|rules)\b|^(POST|DELETE) \/shares/],
   ['plain', /^\w+ \/(messages|forwarding|shares|me\/tokens)\b/],

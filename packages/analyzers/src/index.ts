@@ -1,3 +1,4 @@
+export { antivirus } from './analyzers/antivirus.ts'
 export * from './analyzers/auto-friends.ts'
 export { bayes } from './analyzers/bayes.ts'
 export { blacklists } from './analyzers/blacklists/blacklists.ts'

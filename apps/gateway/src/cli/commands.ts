@@ -3,6 +3,8 @@ import type { Command } from 'commander'
 /** In the order of `--help`. A command's code loads only when it is used, which halves its start-up time. */
 export const COMMANDS: Record<string, () => Promise<Command>> = {
   serve: async () => (await import('./serve.ts')).serveCommand,
+  doctor: async () => (await import('./doctor.ts')).doctorCommand,
+  alerts: async () => (await import('./doctor.ts')).alertsCommand,
   import: async () => (await import('./files.ts')).importCommand,
   export: async () => (await import('./files.ts')).exportCommand,
   account: async () => (await import('./roster.ts')).accountCommand,

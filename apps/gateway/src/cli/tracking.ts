@@ -1,10 +1,17 @@
-import { TRACKED_OUTCOMES, type TrackingQuery, type TrackingRecord } from '@postern/shared'
+import {
+  STATISTICS_GROUPINGS,
+  type StatisticsQuery,
+  TRACKED_OUTCOMES,
+  type TrackingQuery,
+  type TrackingRecord,
+} from '@postern/shared'
 import { Option } from 'commander'
 import { listAudit } from '../accounts/audit.ts'
 import { cleanLine } from '../database/clean-text.ts'
 import { InputError } from '../errors.ts'
 import { summariseTraffic } from '../jail/statistics.ts'
 import { track } from '../jail/tracking.ts'
+import { statisticsCsv } from '../monitoring/statistics-csv.ts'
 import {
   type LayerOptions,
   operatorOf,
@@ -59,16 +66,23 @@ export const trackCommand = tenantCommand('track', 'say what happened to mail, r
 
 export const statsCommand = tenantCommand('stats', 'count recent mail, as the dashboard does')
   .option('--days <count>', 'how far back; 1 counts by the hour', wholeNumber, 7)
+  .addOption(
+    new Option('--csv <by>', 'print CSV, with a row for each period or recipient')
+      .choices(STATISTICS_GROUPINGS)
+      .conflicts('json'),
+  )
   .option('--json', 'print JSON')
-  .action((options: LayerOptions & { days: number }) =>
+  .action((options: LayerOptions & { days: number; csv?: StatisticsQuery['by'] }) =>
     withServices(async (services) => {
       const { days } = options
       if (days < 1 || days > 366) throw new InputError('--days takes 1 to 366')
       const { tenantId } = await operatorOf(services, options)
-      const summary = await summariseTraffic(services, tenantId, {
-        days,
-        offset: -new Date().getTimezoneOffset(),
-      })
+      const period = { days, offset: -new Date().getTimezoneOffset() }
+      if (options.csv)
+        return void process.stdout.write(
+          await statisticsCsv(services.database, tenantId, { ...period, by: options.csv }),
+        )
+      const summary = await summariseTraffic(services, tenantId, period)
       if (options.json) return printJson(summary)
       printTable(
         [...summary.series, { at: 'In all', ...summary.totals }],

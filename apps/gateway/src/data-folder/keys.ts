@@ -10,7 +10,7 @@ import {
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import type { Environment } from '../environment.ts'
-import { codeOf, InputError, messageOf } from '../errors.ts'
+import { codeOf } from '../errors.ts'
 
 export const keysFolder = (dataDir: string): string => join(dataDir, 'keys')
 
@@ -32,18 +32,11 @@ export async function keyFile(dataDir: string, name: string, make: () => Promise
   return readFileSync(path, 'utf8')
 }
 
-/** The operator's certificate for STARTTLS, or one that Postern signs itself at its first start. */
-export async function loadCertificate(
-  { tlsFiles, dataDir }: Environment,
+/** For STARTTLS when the operator has given none. Postern signs it itself, at its first start. */
+export async function ownCertificate(
+  dataDir: string,
   hostname: string,
 ): Promise<{ cert: string; key: string }> {
-  if (tlsFiles) {
-    try {
-      return { cert: readFileSync(tlsFiles.certificate, 'utf8'), key: readFileSync(tlsFiles.key, 'utf8') }
-    } catch (error) {
-      throw new InputError(`Cannot read POSTERN_TLS_CERT or POSTERN_TLS_KEY: ${messageOf(error)}`)
-    }
-  }
   const pem = await keyFile(dataDir, 'smtp.pem', async () => {
     const { generate } = await import('selfsigned')
     const notAfterDate = new Date(Date.now() + 10 * 365 * 86_400_000)

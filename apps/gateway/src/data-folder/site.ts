@@ -11,11 +11,14 @@ export interface Site {
   remember(url: string): Promise<void>
 }
 
-export function createSite({ publicUrl, httpListen, dataDir }: Environment): Site {
+export function createSite({ publicUrl, httpListen, httpsFiles, dataDir }: Environment): Site {
   const file = (): string => join(runFolder(dataDir), 'url')
   return {
     url: async () =>
-      publicUrl ?? readFile(file(), 'utf8').catch(() => `http://${formatHostPort(httpListen)}`),
+      publicUrl ??
+      readFile(file(), 'utf8').catch(
+        () => `${httpsFiles ? 'https' : 'http'}://${formatHostPort(httpListen)}`,
+      ),
     remember: (url) => writeFile(file(), url),
   }
 }

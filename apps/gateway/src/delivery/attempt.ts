@@ -5,6 +5,7 @@ import { cleanLine } from '../database/clean-text.ts'
 import type { Database } from '../database/database.ts'
 import { messageOf } from '../errors.ts'
 import { decompress, dropContentIfUnneeded } from '../jail/storage.ts'
+import type { Activity } from '../monitoring/activity.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { deliverySection } from '../settings/sections.ts'
 import { readHostname } from '../smtp/policy.ts'
@@ -19,6 +20,7 @@ export interface AttemptNeeds {
   router: Router
   connections: Connections
   log: Logger
+  activity: Activity
 }
 
 const FIRST_WAIT_SECONDS = 5
@@ -74,7 +76,7 @@ async function expireIfOld(layers: LayerStore, delivery: DeliveryRow, answer: An
 
 /** One try at a batch. Recipients who get the same bytes by the same route share an SMTP transaction. */
 export async function attemptBatch(
-  { database, layers, router, connections, log }: AttemptNeeds,
+  { database, layers, router, connections, log, activity }: AttemptNeeds,
   batch: string,
 ): Promise<void> {
   const { rows: deliveries } = await database.pool.query<DeliveryRow>({
@@ -129,7 +131,11 @@ export async function attemptBatch(
   for (const [delivery, answer] of answers) {
     const { state, reply } = await expireIfOld(layers, delivery, answer)
     noted.push({ id: delivery.id, host: answer.host, state, reply: cleanLine(reply, 500) })
-    log[state === 'sent' ? 'debug' : 'warn']({ id: messageId, to: delivery.to, reply }, `delivery ${state}`)
+    activity.emit('delivery', state)
+    log[state === 'sent' ? 'info' : 'warn'](
+      { id: messageId, to: delivery.to, host: answer.host, reply },
+      `delivery ${state}`,
+    )
   }
   const attempts = Math.max(...deliveries.map((delivery) => delivery.attempts))
   await record(database, noted, Math.min(FIRST_WAIT_SECONDS * 2 ** attempts, LONGEST_WAIT_SECONDS))

@@ -1,6 +1,7 @@
 import { isLoopback } from '@postern/analyzers'
 import SMTPConnection from 'nodemailer/lib/smtp-connection'
 import { codeOf } from '../errors.ts'
+import type { Transcriber } from '../monitoring/transcripts.ts'
 import type { Hop } from './router.ts'
 
 export interface Lease {
@@ -23,7 +24,7 @@ const REPLY_MS = 10 * 60_000
 /** A host that timed out is passed over this long, so that it cannot tie up every delivery worker. */
 const SHUN_MS = 30_000
 
-function connect(hop: Hop, hostname: string, useTls: boolean): Promise<SMTPConnection> {
+function connect(hop: Hop, hostname: string, useTls: boolean, logger?: Transcriber): Promise<SMTPConnection> {
   const isVerified = hop.tls === 'required'
   const connection = new SMTPConnection({
     host: hop.host,
@@ -41,6 +42,8 @@ function connect(hop: Hop, hostname: string, useTls: boolean): Promise<SMTPConne
     greetingTimeout: 2 * CONNECT_MS,
     socketTimeout: REPLY_MS,
     allowInternalNetworkInterfaces: true,
+    logger,
+    transactionLog: true,
   })
   return new Promise((resolve, reject) => {
     const finish = (error?: Error | null): void => {
@@ -63,20 +66,20 @@ function mustEncrypt(hop: Hop): boolean {
   return hop.tls === 'required' || (Boolean(hop.login) && !isLoopback(hop.host))
 }
 
-async function open(hop: Hop, hostname: string): Promise<SMTPConnection> {
+async function open(hop: Hop, hostname: string, logger?: Transcriber): Promise<SMTPConnection> {
   try {
-    return await connect(hop, hostname, hop.tls !== 'off')
+    return await connect(hop, hostname, hop.tls !== 'off', logger)
   } catch (error) {
     const failedAtTls =
       codeOf(error) === 'ETLS' ||
       (error instanceof Error && 'wasInHandshake' in error && error.wasInHandshake)
     // RFC 7435: opportunistic TLS must never do worse than none.
-    if (failedAtTls && !mustEncrypt(hop)) return connect(hop, hostname, false)
+    if (failedAtTls && !mustEncrypt(hop)) return connect(hop, hostname, false, logger)
     throw error
   }
 }
 
-export function createConnections(): Connections {
+export function createConnections(transcriber?: Transcriber): Connections {
   const idle = new Map<SMTPConnection, { key: string; timer: NodeJS.Timeout }>()
   const shunned = new Map<string, unknown>()
 
@@ -89,7 +92,7 @@ export function createConnections(): Connections {
   async function openUnlessShunned(key: string, hop: Hop, hostname: string): Promise<SMTPConnection> {
     if (shunned.has(key)) throw shunned.get(key)
     try {
-      const connection = await open(hop, hostname)
+      const connection = await open(hop, hostname, transcriber)
       return connection.once('end', () => withdraw(connection))
     } catch (error) {
       if (codeOf(error) === 'ETIMEDOUT') {

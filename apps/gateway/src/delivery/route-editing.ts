@@ -8,7 +8,7 @@ import type { Services } from '../services.ts'
 import { readHostname } from '../smtp/policy.ts'
 import { createConnections } from './connections.ts'
 import { admitFor, BY_MX, loadRoutes, routeName, saveRoute } from './route-store.ts'
-import { allowedHops, hopsOf } from './router.ts'
+import { allowedHops, type Hop, hopsOf } from './router.ts'
 
 type Needs = Pick<Services, 'database' | 'hosts' | 'secrets' | 'layers' | 'environment'>
 
@@ -61,6 +61,23 @@ export async function setRoute(
   })
 }
 
+/** `findHop` may refuse the host, which is then the trial's result. */
+export async function tryHop(
+  host: string,
+  hostname: string,
+  findHop: () => Promise<Hop>,
+): Promise<RouteTrial['hosts'][number]> {
+  try {
+    const hop = await findHop()
+    const { connection } = await createConnections().take(hop, hostname, true)
+    const detail = `Connected ${connection.secure ? 'with' : 'without'} TLS${hop.login ? ', and logged in' : ''}.`
+    connection.quit()
+    return { host, isUp: true, detail }
+  } catch (error) {
+    return { host, isUp: false, detail: messageOf(error).slice(0, 500) }
+  }
+}
+
 /** Connects to each host as a delivery would, TLS and login included, and sends nothing. */
 export async function tryRoute(
   { database, hosts: guard, secrets, layers }: Needs,
@@ -71,17 +88,12 @@ export async function tryRoute(
   if (!route) throw new NotFound(`There is no route "${name}"`)
   if (route.hosts[0] === BY_MX) throw new InputError('This route has no host of its own to try')
   const hostname = await readHostname(layers)
-  const trials = (await hopsOf(secrets, route)).map(async (hop, index) => {
-    const host = route.hosts[index] ?? ''
-    try {
-      const [allowed = hop] = await allowedHops(guard, tenantId, [hop])
-      const { connection } = await createConnections().take(allowed, hostname, true)
-      const detail = `Connected ${connection.secure ? 'with' : 'without'} TLS${hop.login ? ', and logged in' : ''}.`
-      connection.quit()
-      return { host, isUp: true, detail }
-    } catch (error) {
-      return { host, isUp: false, detail: messageOf(error).slice(0, 500) }
-    }
-  })
+  const trials = (await hopsOf(secrets, route)).map((hop, index) =>
+    tryHop(
+      route.hosts[index] ?? '',
+      hostname,
+      async () => (await allowedHops(guard, tenantId, [hop]))[0] ?? hop,
+    ),
+  )
   return { hosts: await Promise.all(trials) }
 }

@@ -67,6 +67,7 @@ export async function startDemo(
       ...environment,
       dataDir,
       databaseUrl: undefined,
+      statisticsDir: undefined,
       relay: demoInbox.address,
       dnsServers: [],
     }

@@ -2,6 +2,7 @@ import { type Dns, type DnsAnswer, type DnsRecords, type DnsType, foldDomain } f
 import type { Answer, DecodedPacket } from 'dns-packet'
 import { LRUCache } from 'lru-cache'
 import type { HostPort } from '../host-port.ts'
+import type { Activity } from '../monitoring/activity.ts'
 import { ask } from './exchange.ts'
 
 interface Timed {
@@ -58,7 +59,7 @@ function canExist(name: string): boolean {
 }
 
 /** The node's one resolver. Undefined when DNS is off. */
-export function createResolver(servers: readonly HostPort[]): Dns | undefined {
+export function createResolver(servers: readonly HostPort[], activity?: Activity): Dns | undefined {
   if (servers.length === 0) return undefined
   const known = new LRUCache<string, DnsAnswer>({
     max: 50_000,
@@ -92,7 +93,9 @@ export function createResolver(servers: readonly HostPort[]): Dns | undefined {
     const key = `${type} ${name}`
     const existing = known.get(key) ?? pending.get(key)
     if (existing) return existing
+    const start = performance.now()
     const asking = lookUp(name, type).then(({ answer, seconds }) => {
+      activity?.emit('lookUp', answer.status, (performance.now() - start) / 1000)
       pending.delete(key)
       if (seconds > 0) known.set(key, answer, { ttl: seconds * 1000 })
       return answer

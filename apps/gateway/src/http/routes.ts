@@ -1,6 +1,7 @@
 import type { Api, ApiNeeds } from './api.ts'
 import { addBackupRoutes } from './backup-routes.ts'
 import { addDemoRoutes } from './demo-routes.ts'
+import { addHealthRoutes } from './health-routes.ts'
 import { addMessageRoutes } from './jail/message-routes.ts'
 import { addLdapRoutes } from './ldap-routes.ts'
 import { addLoginRoutes } from './login/routes.ts'
@@ -27,5 +28,6 @@ export const ROUTE_GROUPS: ((api: Api, needs: ApiNeeds) => void)[] = [
   addForwardingRoutes,
   addReplyRoutes,
   addBackupRoutes,
+  addHealthRoutes,
   addDemoRoutes,
 ]

@@ -1,9 +1,10 @@
+import { createServer as createHttpsServer } from 'node:https'
 import type { AddressInfo } from 'node:net'
 import cookie from '@fastify/cookie'
 import helmet from '@fastify/helmet'
 import staticFiles from '@fastify/static'
 import swagger from '@fastify/swagger'
-import Fastify, { type FastifyError, type FastifyInstance } from 'fastify'
+import Fastify, { type FastifyError, type FastifyInstance, type FastifyServerOptions } from 'fastify'
 import {
   jsonSchemaTransform,
   serializerCompiler,
@@ -11,15 +12,21 @@ import {
   type ZodTypeProvider,
 } from 'fastify-type-provider-zod'
 import type { Logger } from 'pino'
-
 import { Forbidden, InputError, messageOf, NotFound, NotLoggedIn, TooManyAttempts } from '../errors.ts'
-import { formatHostPort } from '../host-port.ts'
+import { formatHostPort, type HostPort } from '../host-port.ts'
+import type { Metrics } from '../monitoring/metrics.ts'
 import { packageFiles } from '../package-files.ts'
+import type { Certificates } from '../tls/watching.ts'
 import { guardApi } from './access.ts'
 import { type ApiNeeds, route } from './api.ts'
 import { keepAuditTrail } from './audit-trail.ts'
 import { SESSION_COOKIE } from './login/identify.ts'
+import { dropForwardedPorts, followPeers, type Peers } from './proxies.ts'
 import { ROUTE_GROUPS } from './routes.ts'
+
+type Needs = ApiNeeds & { certificates: Certificates; metrics: Metrics }
+
+const REQUEST_MS = 60_000
 
 const STATUSES = [
   [NotLoggedIn, 401],
@@ -69,14 +76,46 @@ function acceptBodies(app: FastifyInstance): void {
   )
 }
 
-async function buildApp(needs: ApiNeeds): Promise<FastifyInstance> {
+/** A renewed certificate serves the next connection, and those that are open go on. */
+function httpsOptions({ certificates }: Needs): FastifyServerOptions {
+  const certificate = certificates.of('https')
+  if (!certificate) return {}
+  return {
+    serverFactory(handle) {
+      const server = createHttpsServer({ ...certificate.current.pair, requestTimeout: REQUEST_MS }, handle)
+      certificate.events.on('renewed', (pair) => server.setSecureContext(pair))
+      return server
+    },
+  }
+}
+
+function addMetricsRoute(app: FastifyInstance, { registry }: Metrics, peers: Peers): void {
+  app.get(
+    '/metrics',
+    { schema: { summary: 'For Prometheus, from admin networks only' } },
+    async (request, reply) => {
+      if (!peers.isAdmin(request))
+        throw new Forbidden('Metrics go only to network.adminNetworks, and never through a proxy')
+      return reply
+        .type(registry.contentType)
+        .header('cache-control', 'no-store')
+        .send(await registry.metrics())
+    },
+  )
+}
+
+async function buildApp(needs: Needs): Promise<FastifyInstance> {
+  const peers = await followPeers(needs)
   const { database, log } = needs
   const { publicUrl } = needs.environment
   const app = Fastify({
     forceCloseConnections: true,
     routerOptions: { maxParamLength: 1000 },
-    requestTimeout: 60_000,
+    requestTimeout: REQUEST_MS,
+    trustProxy: peers.isProxy,
+    ...httpsOptions(needs),
   })
+  dropForwardedPorts(app)
   app.setValidatorCompiler(validatorCompiler)
   app.setSerializerCompiler(serializerCompiler)
   answerErrors(app, log)
@@ -102,6 +141,7 @@ async function buildApp(needs: ApiNeeds): Promise<FastifyInstance> {
   })
   await app.register(staticFiles, { root: packageFiles.webClient })
 
+  addMetricsRoute(app, needs.metrics, peers)
   app.get('/healthz', { schema: { summary: '200 while mail is accepted' } }, async (_request, reply) => {
     if (needs.isDraining()) return reply.code(503).send({ status: 'shutting down' })
     const isUp = await database.pool.query('SELECT 1').then(
@@ -123,8 +163,10 @@ async function buildApp(needs: ApiNeeds): Promise<FastifyInstance> {
   return app
 }
 
-export async function startWebServer(needs: ApiNeeds): Promise<{ url: string; close(): Promise<void> }> {
-  const { httpListen, publicUrl } = needs.environment
+export async function startWebServer(
+  needs: Needs,
+): Promise<{ url: string; address: HostPort; close(): Promise<void> }> {
+  const { httpListen, httpsFiles, publicUrl } = needs.environment
   const app = await buildApp(needs)
   try {
     await app.listen(httpListen)
@@ -135,5 +177,9 @@ export async function startWebServer(needs: ApiNeeds): Promise<{ url: string; cl
   }
   const host = httpListen.host === '0.0.0.0' || httpListen.host === '::' ? 'localhost' : httpListen.host
   const { port } = app.server.address() as AddressInfo
-  return { url: publicUrl ?? `http://${formatHostPort({ host, port })}`, close: () => app.close() }
+  return {
+    url: publicUrl ?? `${httpsFiles ? 'https' : 'http'}://${formatHostPort({ host, port })}`,
+    address: { ...httpListen, port },
+    close: () => app.close(),
+  }
 }

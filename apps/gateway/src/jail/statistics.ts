@@ -8,9 +8,9 @@ const HOUR_MS = 3_600_000
 const TOP = 8
 
 /** $1 is the tenant, or null for all; $2 and $3 are the first id and the time at which the period starts. */
-const OF_TENANT = `($1::uuid IS NULL OR "tenantId" = $1)`
+export const OF_TENANT = `($1::uuid IS NULL OR "tenantId" = $1)`
 /** Outgoing mail and corrections are not judged, so they would only blur the picture. */
-const INBOUND = `${OF_TENANT} AND recipients.id >= $2 AND recipients."receivedAt" >= $3 AND action NOT IN ('relayed', 'learned', 'absorbed')`
+export const INBOUND = `${OF_TENANT} AND recipients.id >= $2 AND recipients."receivedAt" >= $3 AND action NOT IN ('relayed', 'learned', 'absorbed')`
 const WAS_HELD = `action = 'jailed'`
 
 const SERIES = `
@@ -45,7 +45,7 @@ const QUEUE = `
   SELECT count(*) FILTER (WHERE state = 'waiting')::int AS waiting, count(*) FILTER (WHERE state = 'failed')::int AS failed
   FROM deliveries WHERE state IN ('waiting', 'failed') AND ${OF_TENANT}`
 
-function periodOf({ days, offset }: Omit<DashboardQuery, 'scope'>): {
+export function periodOf({ days, offset }: Omit<DashboardQuery, 'scope'>): {
   start: Date
   stepMs: number
   steps: number

@@ -1,22 +1,19 @@
 import { type Model, type WordCount, wordProbability } from '@postern/analyzers'
 import { parse } from 'csv-parse/sync'
 import { InputError } from '../errors.ts'
-import { atLine, type Line } from '../settings/text-file.ts'
+import { atLine, csvCell, type Line } from '../settings/text-file.ts'
 
 /** No token has a bracket at its start. */
 const TOTALS_ROW = '(all messages)'
 /** A row with only a probability counts as a word that was seen this often. */
 const ASSUMED_SIGHTINGS = 10
 
-/** A spreadsheet would run a cell that starts like a formula. */
-const cell = (word: string): string => `"${word.replace(/^['=+\-@\s]/, "'$&").replaceAll('"', '""')}"`
-
 export function formatWordTable(
   { words, totals }: Model,
   options: Parameters<typeof wordProbability>[2],
 ): string[] {
   const rows = [...words].map(([word, count]) =>
-    [cell(word), wordProbability(count, totals, options).toFixed(4), count.good, count.spam].join(),
+    [csvCell(word), wordProbability(count, totals, options).toFixed(4), count.good, count.spam].join(),
   )
   return ['word,probability,good,spam', `${TOTALS_ROW},,${totals.good},${totals.spam}`, ...rows.sort()]
 }

@@ -13,10 +13,10 @@ function lengthOf(size: number): Buffer {
 }
 
 /** clamd's INSTREAM command: chunks with their lengths, then a length of zero. */
-function ask(scanner: string, message: Buffer): Promise<string> {
+function ask(scanner: string, message: Buffer, waitMs: number): Promise<string> {
   return new Promise((resolve, reject) => {
     const socket = scanner.startsWith('/') ? connect(scanner) : connect(parseHostPort(scanner, 3310))
-    const timer = setTimeout(() => socket.destroy(new Error('it did not answer in time')), ANSWER_MS)
+    const timer = setTimeout(() => socket.destroy(new Error('it did not answer in time')), waitMs)
     let answer = ''
     let fault = 'it closed the connection'
     socket.on('data', (data) => {
@@ -41,8 +41,8 @@ function ask(scanner: string, message: Buffer): Promise<string> {
   })
 }
 
-async function scan(scanner: string, message: Buffer): Promise<string | undefined> {
-  const answer = await ask(scanner, message)
+async function scan(scanner: string, message: Buffer, waitMs = ANSWER_MS): Promise<string | undefined> {
+  const answer = await ask(scanner, message, waitMs)
   if (answer === 'stream: OK') return undefined
   const virus = /^stream: (.+) FOUND$/.exec(answer)?.[1]
   if (virus) return virus
@@ -51,6 +51,9 @@ async function scan(scanner: string, message: Buffer): Promise<string | undefine
     throw new Error('the message is larger than clamd’s StreamMaxLength')
   throw new ServiceDown(`the virus scanner answered "${answer.slice(0, 100)}"`)
 }
+
+/** Throws unless clamd scans a sample. */
+export const tryClamd = (scanner: string): Promise<unknown> => scan(scanner, Buffer.from('A sample.'), 10_000)
 
 const scans = new WeakMap<Buffer, Promise<string | undefined>>()
 

@@ -15,6 +15,8 @@ import type { Outcome, Skip } from './outcome.ts'
 import type { Recording } from './recording.ts'
 import type { RenderingName } from './renderings/renderings.ts'
 
+import type { AnalyzerRun } from './timing.ts'
+
 export interface Addressee<L = Layer> {
   /** The stored layers, highest first; none for the shipped defaults. */
   layers: readonly L[]
@@ -73,6 +75,7 @@ export interface ScanResult {
   dnsAnswers: Record<string, DnsAnswer>
   /** In the order of the addressees. */
   outcomes: Outcome[]
+  runs: AnalyzerRun[]
 }
 
 /** A request as a thread gets it: layers by version, which it fetches only when it lacks them. */

@@ -9,6 +9,7 @@ import type { Profile } from './profile.ts'
 import { playBack } from './recording.ts'
 import { RENDERINGS } from './renderings/renderings.ts'
 import { analyzeFor, type Guard } from './scan.ts'
+import { type AnalyzerRun, timed } from './timing.ts'
 
 export interface ScanTools {
   guard: Guard
@@ -48,7 +49,8 @@ export async function scanMessage(
     // Started first, so that its look-ups run while the content is read. If it breaks, nobody is proven.
     const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')
     const authentication = isInbound ? authenticate(scan).catch(() => undefined) : undefined
-    const analyze = analyzeFor(scan, guard, request.only)
+    const runs: AnalyzerRun[] = []
+    const analyze = analyzeFor(scan, timed(guard, runs), request.only)
     const judged: Judged[] = []
     const outcomes = await Promise.all(
       addressees.map(async ({ skip, recipient }, index) => {
@@ -83,6 +85,7 @@ export async function scanMessage(
       authentication: await authentication,
       dnsAnswers: budget?.finish() ?? {},
       outcomes,
+      runs,
     }
   } finally {
     budget?.finish()

@@ -48,6 +48,11 @@ export const networkSection = defineSection({
       'Admin networks',
       'Where admin commands over SMTP, and requests for metrics, may come from. Never through a proxy.',
     ),
+    webProxies: setting(
+      ranges,
+      'Web proxies',
+      'Proxies in front of the web client. Only their X-Forwarded-For is believed, and they never get the metrics.',
+    ),
     tenantRanges: setting(
       ranges,
       'Networks for every organisation’s servers',

@@ -3,12 +3,12 @@ import { z } from 'zod'
 import { type Catalogue, createCatalogue } from './catalogue.ts'
 import { GATEWAY_SECTIONS } from './sections.ts'
 
-const NOTICE = '<!-- Written by `npm run docs` from the declarations in the code. -->'
+export const NOTICE = '<!-- Written by `npm run docs` from the declarations in the code. -->'
 const COMMON = ['enabled', 'points']
 
-const code = (text: string): string => `\`${text}\``
+export const code = (text: string): string => `\`${text}\``
 
-function table(head: string[], rows: (string | number)[][]): string[] {
+export function table(head: string[], rows: (string | number)[][]): string[] {
   const line = (cells: (string | number)[]): string =>
     `| ${cells.map((cell) => String(cell).replaceAll('|', '\\|')).join(' | ')} |`
   return rows.length === 0 ? [] : [[line(head), line(head.map(() => '---')), ...rows.map(line)].join('\n')]

@@ -5,6 +5,7 @@ import { backupSection } from '../backup/section.ts'
 import { learningSection } from '../learning/section.ts'
 import { loginSection } from '../login/section.ts'
 import { welcomeSection } from '../login/welcome-section.ts'
+import { alertsSection, logsSection } from '../monitoring/sections.ts'
 import { complaintsSection } from '../responses/complaints/section.ts'
 import { digestSection } from '../responses/digest/section.ts'
 import { relaySection } from '../responses/relay/section.ts'
@@ -240,6 +241,8 @@ export const GATEWAY_SECTIONS = [
   greylistSection,
   refusalSection,
   learningSection,
+  logsSection,
+  alertsSection,
   ...REPLY_SECTIONS,
   backupSection,
 ]

@@ -69,3 +69,7 @@ export function splitAssignment(text: string, expected: string): [string, string
 export function writeLines(lines: readonly string[]): string {
   return lines.map((line) => `${line.replace(/^#/, '\\#')}\n`).join('')
 }
+
+/** A spreadsheet would run a cell that starts like a formula. */
+export const csvCell = (text: string): string =>
+  `"${text.replace(/^['=+\-@\s]/, "'$&").replaceAll('"', '""')}"`

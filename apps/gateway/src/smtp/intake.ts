@@ -4,6 +4,7 @@ import { cleanLine } from '../database/clean-text.ts'
 import { type DeliveryKind, newDelivery } from '../delivery/deliveries.ts'
 import { compress, type RecipientRow, type StoredMessage, storeMessage } from '../jail/storage.ts'
 import { takeCorrection } from '../learning/corrections.ts'
+import type { Activity } from '../monitoring/activity.ts'
 import { countMessage, type Live } from '../nodes/live.ts'
 import { followUpsFor } from '../responses/follow-ups.ts'
 import { Disowned, isDisownedByAll } from '../responses/replies/on-arrival.ts'
@@ -17,6 +18,7 @@ import { traceHeaders } from './trace.ts'
 
 interface Needs extends JudgingNeeds {
   live: Live
+  activity: Activity
   seen: SeenSenders
 }
 
@@ -135,9 +137,22 @@ export async function takeIn(needs: Needs, received: Submission): Promise<string
     [sender, result.from],
     record.recipients.filter((_, index) => !judged[index]?.destination.skip),
   )
+  if (submission.visit) {
+    const recipients = judged.map(
+      ({ destination: { address, owner }, outcome: { verdict, action, score } }) => ({
+        address,
+        account: owner?.address,
+        status: verdict,
+        action,
+        score,
+      }),
+    )
+    needs.activity.emit('answered', { ...submission.visit, client, sender, size, recipients })
+  }
   needs.log.info(
     {
       id,
+      session: submission.visit?.session,
       client,
       from: sender,
       size,

@@ -1,5 +1,6 @@
 import { foldAddress, type Recipient } from '@postern/analyzers'
 import { messageOf } from '../errors.ts'
+import type { Visit } from '../monitoring/activity.ts'
 import type { Connection } from '../nodes/live.ts'
 import type { Addressee, ScanResult } from '../scanning/job.ts'
 import type { Outcome } from '../scanning/outcome.ts'
@@ -16,6 +17,8 @@ export interface Submission extends Pick<Transaction, 'envelope' | 'relayTenant'
   raw: Buffer
   destinations: readonly Destination[]
   protocol: string
+  /** Without one, as for a query, it is not counted. */
+  visit?: Visit
   /** Through it an operator may decide the message, or end it, until it is stored. */
   connection?: Pick<Connection, 'ruling' | 'isKilled'> | undefined
 }

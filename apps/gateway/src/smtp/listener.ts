@@ -1,9 +1,10 @@
 import type { AddressInfo } from 'node:net'
 import type { SMTPServer, SMTPServerOptions } from 'smtp-server'
-import { loadCertificate } from '../data-folder/keys.ts'
 import type { Environment } from '../environment.ts'
 import { InputError, messageOf } from '../errors.ts'
 import { formatHostPort, type HostPort } from '../host-port.ts'
+import type { Transcripts } from '../monitoring/transcripts.ts'
+import type { Certificates } from '../tls/watching.ts'
 import type { AdminNeeds } from './admin-commands.ts'
 import { drain } from './drain.ts'
 import { followPolicy, type ListenerPolicy } from './policy.ts'
@@ -18,7 +19,13 @@ export interface Listener {
   close(): Promise<void>
 }
 
-type Needs = SessionNeeds & AdminNeeds & Parameters<typeof followPolicy>[0] & { environment: Environment }
+type Needs = SessionNeeds &
+  AdminNeeds &
+  Parameters<typeof followPolicy>[0] & {
+    environment: Environment
+    certificates: Certificates
+    transcripts: Transcripts
+  }
 
 function optionsFor({ hostname, banner, maxMessageBytes, idleSeconds }: ListenerPolicy): SMTPServerOptions {
   return { name: hostname, banner, size: maxMessageBytes, socketTimeout: idleSeconds * 1000 }
@@ -40,8 +47,13 @@ export async function startListener(needs: Needs): Promise<Listener> {
     policy = changed
     for (const server of servers) Object.assign(server.options, optionsFor(policy))
   })
+  const certificate = needs.certificates.of('smtp')
+  certificate?.events.on('renewed', (pair) => {
+    for (const server of servers) server.updateSecureContext(pair)
+  })
   const options: SMTPServerOptions = {
-    ...(await loadCertificate(needs.environment, policy.hostname)),
+    ...certificate?.current.pair,
+    logger: needs.transcripts.incoming,
     ...createHandlers(needs, () => policy),
     disabledCommands: ['AUTH', 'WIZ', 'SHELL'],
     disableReverseLookup: true,

@@ -1,13 +1,15 @@
-import type { Client } from '@postern/analyzers'
+import { type Client, withoutTag } from '@postern/analyzers'
 import type { LiveConnection } from '@postern/shared'
 import type { Logger } from 'pino'
 import type { SMTPServerOptions, SMTPServerSession } from 'smtp-server'
 import { cleanLine } from '../database/clean-text.ts'
 import type { RefusalRecord } from '../jail/tracking.ts'
+import type { Activity, Visit } from '../monitoring/activity.ts'
 import type { Live } from '../nodes/live.ts'
 import type { Submission } from './judging.ts'
 import type { ListenerPolicy } from './policy.ts'
 import { createReceiver } from './receive.ts'
+import type { Destination } from './recipients.ts'
 import { Reply } from './reply.ts'
 import { lineOf } from './server.ts'
 import { addRecipient, begin, type Transaction, type TransactionNeeds } from './transaction.ts'
@@ -17,6 +19,7 @@ export interface SessionNeeds extends TransactionNeeds {
   recordRefusals(refusals: RefusalRecord[]): Promise<void>
   log: Logger
   live: Live
+  activity: Activity
 }
 
 type Handlers = Required<
@@ -51,15 +54,39 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
     return new Reply(451, '4.3.0 The mail store is not available; try again later')
   }
 
+  function visitOf(session: SMTPServerSession): Visit {
+    const { address: client, helo } = clientOf(session)
+    const since = live.connections.get(session.id)?.since
+    const { id, localAddress: serverAddress, localPort: serverPort } = session
+    return {
+      session: id,
+      client,
+      helo,
+      serverAddress,
+      serverPort,
+      openedAt: since ? Date.parse(since) : Date.now(),
+    }
+  }
+
   async function refuse(
     error: unknown,
-    client: string,
+    session: SMTPServerSession,
     sender: string,
-    recipients: { address: string; tenantId?: string }[],
+    recipients: (Pick<Destination, 'address'> & Partial<Destination>)[],
+    size = 0,
   ): Promise<Reply> {
     const reply = toReply(error)
-    const common = { client, sender, reply: `${reply.responseCode} ${reply.message}` }
-    needs.log.info({ ...common, to: recipients.map((recipient) => recipient.address) }, 'refused')
+    const common = { client: session.remoteAddress, sender, reply: `${reply.responseCode} ${reply.message}` }
+    // A tag may be a correction address's password.
+    const to = recipients.map(({ address }) => withoutTag(address))
+    needs.log.info({ session: session.id, ...common, to }, 'refused')
+    const status = reply.responseCode >= 500 ? 'rejected' : 'deferred'
+    needs.activity.emit('answered', {
+      ...visitOf(session),
+      sender,
+      size,
+      recipients: recipients.map(({ address, owner }) => ({ address, account: owner?.address, status })),
+    })
     const records = recipients.map(({ address, tenantId }) => ({
       ...common,
       address,
@@ -105,6 +132,11 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
   return {
     onConnect(session, done) {
       const refusal = admit(session)
+      needs.activity.emit('connection', refusal ? 'refused' : 'accepted')
+      needs.log.debug(
+        { session: session.id, client: session.remoteAddress, refusal: refusal?.message },
+        'connected',
+      )
       const { greetingPauseSeconds, carriesOthers } = policy()
       if (refusal || greetingPauseSeconds === 0 || carriesOthers(session.remoteAddress)) done(refusal)
       else setTimeout(done, greetingPauseSeconds * 1000)
@@ -121,7 +153,7 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
           recipients: 0,
         })
       } catch (error) {
-        return done(await refuse(error, session.remoteAddress, address, [{ address: '' }]))
+        return done(await refuse(error, session, address, [{ address: '' }]))
       }
       done()
     },
@@ -132,7 +164,7 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
         await addRecipient(needs, policy(), transaction, address)
         show(session, { recipients: transaction.destinations.size })
       } catch (error) {
-        return done(await refuse(error, session.remoteAddress, transaction.envelope.sender, [{ address }]))
+        return done(await refuse(error, session, transaction.envelope.sender, [{ address }]))
       }
       done()
     },
@@ -145,8 +177,13 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
       show(session, { stage: 'receiving' })
       const answer = await receive(stream, policy().maxMessageBytes, (raw) => {
         show(session, { stage: 'scanning' })
-        return needs.takeIn({ ...details, raw, connection: live.connections.get(session.id) })
-      }).catch((error) => refuse(error, session.remoteAddress, envelope.sender, destinations))
+        return needs.takeIn({
+          ...details,
+          raw,
+          visit: visitOf(session),
+          connection: live.connections.get(session.id),
+        })
+      }).catch((error) => refuse(error, session, envelope.sender, destinations, stream.byteLength))
       show(session, BETWEEN_MESSAGES)
       if (answer instanceof Reply) done(answer)
       else done(null, `2.0.0 Queued as ${answer}`)

@@ -6,6 +6,7 @@ import { ACCOUNT_PAGES } from '../account/pages.ts'
 import { DEMO_PAGES } from '../demo/pages.ts'
 import { DIGEST_PAGES } from '../digest/pages.ts'
 import { FORWARDING_PAGES } from '../forwarding/pages.ts'
+import { HEALTH_PAGES } from '../health/pages.ts'
 import { JAIL_PAGES } from '../jail/pages.ts'
 import { LOGIN_PAGES } from '../login/pages.ts'
 import { ORGANISATION_PAGES } from '../organisation/pages.ts'
@@ -31,6 +32,7 @@ export const PAGES: PageEntry[] = [
   ...DEMO_PAGES,
   ...SETTINGS_PAGES,
   ...ORGANISATION_PAGES,
+  ...HEALTH_PAGES,
   ...LOGIN_PAGES,
   ...ACCOUNT_PAGES,
   ...REPLY_PAGES,

@@ -8,10 +8,12 @@ import {
   useMantineColorScheme,
 } from '@mantine/core'
 import { useDisclosure } from '@mantine/hooks'
+import { mayAccess } from '@postern/shared'
 import { IconKey, IconLogout, IconMoon, IconSun, IconUserCircle } from '@tabler/icons-react'
 import { Link, Outlet } from '@tanstack/react-router'
 import { lazy, type ReactElement, Suspense } from 'react'
 import { Failure, Loading } from '../components/states.tsx'
+import { AlertsButton } from '../health/alerts-button.tsx'
 import { LoginPage } from '../login/login-page.tsx'
 import { useLogOut, useSession } from '../login/session.ts'
 import { SWITCHED_BAR_HEIGHT, SwitchedBar } from '../login/switched-view.tsx'
@@ -80,6 +82,7 @@ export function Shell(): ReactElement {
           <Burger opened={isMenuOpen} onClick={menu.toggle} hiddenFrom="md" size="sm" aria-label="Menu" />
           <OwnBrand />
           <Group flex={1} justify="end" wrap="nowrap">
+            {mayAccess(session.data.rights, 'master') && <AlertsButton />}
             <AccountMenu email={session.data.email} />
           </Group>
         </Group>

@@ -18,7 +18,7 @@ export function SetupPage(): ReactElement {
     mutationFn: (setup: Setup) => api<Session>('POST', '/setup', setup),
     async onSuccess(session) {
       switchSession(session)
-      await navigate({ to: '/', replace: true })
+      await navigate({ to: '/health', replace: true })
     },
   })
   return (

@@ -21,6 +21,7 @@ import { useUrlState } from '../app/url-state.ts'
 import { Loaded } from '../components/loaded.tsx'
 import { Page, Panel } from '../components/page.tsx'
 import { Notice } from '../components/states.tsx'
+import { CsvMenu } from './csv-menu.tsx'
 import { Busiest, Mistakes, VERDICTS } from './rankings.tsx'
 import { ScopeChoice } from './scope-choice.tsx'
 
@@ -128,6 +129,7 @@ export function DashboardPage(): ReactElement {
         value={days}
         onChange={(chosen) => change({ days: chosen })}
       />
+      <CsvMenu period={{ days, scope, offset }} />
     </>
   )
   return (

@@ -61,8 +61,12 @@ export function describeCaller({ account, switchedFrom, needsTwoStep = false }: 
 }
 
 /** Behind a TLS proxy the connection is plain, but the browser's Origin still tells. */
-export function cookieOptions({ environment }: Needs, { headers }: FastifyRequest): CookieSerializeOptions {
-  const secure = [environment.publicUrl, headers.origin].some((url) => url?.startsWith('https:'))
+export function cookieOptions(
+  { environment }: Needs,
+  { headers, protocol }: FastifyRequest,
+): CookieSerializeOptions {
+  const secure =
+    protocol === 'https' || [environment.publicUrl, headers.origin].some((url) => url?.startsWith('https:'))
   return { path: '/', httpOnly: true, sameSite: 'lax', secure }
 }
 

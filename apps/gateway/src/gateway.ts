@@ -117,7 +117,14 @@ export async function startGateway(
       stops.push(await startQuerySocket(intake, environment.querySocket, listener.policy, shutDown))
     }
     const token = await createSetupToken(database.prisma)
-    const web = await startWebServer({ ...services, scanner, certificates, metrics, demoInbox, isDraining: listener.isDraining })
+    const web = await startWebServer({
+      ...services,
+      scanner,
+      certificates,
+      metrics,
+      demoInbox,
+      isDraining: listener.isDraining,
+    })
     // The listener drains first, while the health check can still say so.
     stops.push(web.close, listener.close)
     await services.site.remember(web.url)

@@ -97,7 +97,7 @@ test('wrong passwords through a proxy slow that client, and not its neighbours',
 test('a broken renewal keeps the old certificate and says so; a good one takes over', async () => {
   const [second, stranger] = [await makeCertificate('second.test', 5), await makeCertificate('stranger.test')]
   install({ cert: second.cert, key: stranger.key })
-  expect((await postern.mailServer.next('cannot be used')).to).toEqual(['master@example.org'])
+  expect((await postern.mailServer.next('A certificate needs attention')).to).toEqual(['master@example.org'])
   expect(logged(postern, 'the new certificate is broken; the old one stays')[0].fault).toContain('key is not')
   expect(await namesInUse()).toEqual(['first.test', 'first.test'])
   const refused = await postern.attempt(['doctor'])

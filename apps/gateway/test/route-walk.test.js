@@ -34,7 +34,10 @@ const PUBLIC = [
 /** Who may call what, written apart from the routes' own declarations. The first match counts; the rest is for masters. */
 const RIGHTS = [
   ['plain', /^GET \/replies\/offered$/],
-  ['operator', /^\w+ \/(layers\/installation|tenants|domain-claims|access-list|statistics\/files|clients|nodes|connections)\b/],
+  [
+    'operator',
+    /^\w+ \/(layers\/installation|tenants|domain-claims|access-list|statistics\/files|clients|nodes|connections)\b/,
+  ],
   ['master', /^GET \/shares\/all/],
   ['user', /^\w+ \/(layers\/me|rules)\b|^(POST|DELETE) \/shares/],
   ['plain', /^\w+ \/(messages|forwarding|shares|me\/tokens)\b/],

@@ -9,7 +9,6 @@ import {
 } from 'node:crypto'
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import type { Environment } from '../environment.ts'
 import { codeOf } from '../errors.ts'
 
 export const keysFolder = (dataDir: string): string => join(dataDir, 'keys')

@@ -51,4 +51,5 @@ groups:
       - alert: PosternCertificateExpiring
         expr: postern_certificate_expiry_timestamp_seconds - time() < 14 * 86400
         labels: { severity: warning }
-        annotations: { summary: "The {{ $labels.use }} certificate of {{ $labels.instance }} expires within 14 days." }
+        annotations:
+          { summary: "The {{ $labels.use }} certificate of {{ $labels.instance }} expires within 14 days." }

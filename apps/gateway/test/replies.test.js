@@ -337,6 +337,16 @@ describe('Turing', () => {
     expect((await visitor.ok('POST', '/challenge', { token })).state).toBe('expired')
   })
 
+  test.for([
+    [`class = 'virus'`, 'It holds a virus.'],
+    ['"needsMaster" = true', 'Only a master may release it.'],
+  ])('not even a master can answer mail with %s', async ([change, why]) => {
+    const entry = await entryOf(await write('carrier@example.net', TURING))
+    await postern.sql(`UPDATE recipients SET ${change} WHERE id = $1`, [entry.id])
+    await anHourPasses()
+    expect(await act('turing', entry)).toMatchObject({ isDone: false, note: `Nothing was sent. ${why}` })
+  })
+
   test('no word of the accessible question is in two groups', () => {
     const words = Object.values(groups).flat()
     expect(new Set(words).size).toBe(words.length)

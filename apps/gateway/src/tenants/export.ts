@@ -87,6 +87,13 @@ async function* records(services: Services, { id: tenantId, ...tenant }: Tenant)
   yield { record: 'tenant', format: FORMAT, ...tenant, logo: (await readProfile(prisma, { tenantId })).logo }
   yield* configuration(services, tenantId)
   yield* mail(services, tenantId)
+  const omit = { tenantId: true, accountId: true, challengeId: true, approveUrl: true } as const
+  for (const { account, ...stamp } of await prisma.stamp.findMany({
+    where: { tenantId },
+    include: WITH_USER,
+    omit,
+  }))
+    yield { record: 'stamp', user: account.address, ...stamp }
   for await (const event of eachItem((cursor) => listAudit(prisma, { tenantId }, { ...PAGE, cursor })))
     yield { record: 'audit', ...event }
   yield { record: 'end' }

@@ -18,7 +18,7 @@ export const backupSection = defineSection({
       z
         .string()
         .trim()
-        .max(1000)
+        .max(200)
         .refine(
           (path) => path === '' || (isAbsolute(path) && /^\P{C}*$/u.test(path)),
           'use a full path, such as /var/backups/postern',

@@ -15,7 +15,7 @@ import { withServices } from './context.ts'
 import { printRows } from './terminal.ts'
 
 const wrote = (path: string, bytes: number): string =>
-  `Wrote ${path} (${(bytes / 1e6).toFixed(1)} MB). It holds all mail and keys: keep it private.`
+  `Wrote ${path} (${bytes.toLocaleString('en')} bytes). It holds all mail and keys: keep it private.`
 
 async function withUnmigrated(work: (pool: Pool, environment: Environment) => Promise<void>): Promise<void> {
   const environment = readEnvironment()

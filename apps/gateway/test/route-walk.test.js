@@ -96,6 +96,12 @@ async function furnish() {
   const held = await hold(postern, { to: VERA, subject: MARK, body: `${MARK} ${VERA}` })
   await postern.send({ from: `${MARK}@example.net`, to: [VERA, 'nobody@hidden.test'], subject: MARK })
   await indexed(postern)
+  // The tracking list is written a few seconds late, which must not be in the middle of a walk.
+  await vi.waitUntil(
+    async () =>
+      (await postern.sql(`SELECT FROM sender_state WHERE key LIKE '${MARK}@%' AND kind = 'seen'`)).length,
+    30_000,
+  )
   await vi.waitUntil(
     async () => (await postern.sql('SELECT FROM deliveries WHERE attempts > 0')).length,
     30_000,

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import { COMMANDS } from '../dist/tools.js'
 import { logIn } from './rig/api.js'
 import { startDnsServer } from './rig/dns-server.js'
@@ -115,6 +115,15 @@ const CASES = {
   'model prune': [staysHome()],
   'model reset': [staysHome()],
   audit: [reads()],
+  doctor: [refuses(), refuses('--send', USER)],
+  alerts: [staysHome()],
+  filter: [staysHome('--defer')],
+  'state block': [refuses(`seen.${DOMAIN}`)],
+  'replies list': [reads()],
+  'replies preview': [staysHome('autoresponder')],
+  'replies dkim': [staysHome('create')],
+  'stamps list': [reads()],
+  'stamps reconcile': [staysHome()],
   'digest send': [staysHome()],
   'digest show': [refuses('--user', USER)],
   'relay show': [refuses('--user', USER)],
@@ -176,12 +185,26 @@ async function furnishVictim(tenantId) {
     ...own,
   )
   await boss.ok('PATCH', '/layers/tenant', {
-    set: { 'marks.subjectPrefix': 'canary', 'blacklists.zones': [{ zone: 'canary.example' }] },
+    set: {
+      'autoresponder.enabled': true,
+      'autoresponder.text': 'canary',
+      'marks.subjectPrefix': 'canary',
+      'blacklists.zones': [{ zone: 'canary.example' }],
+    },
     lists: { friends: { add: [`pal@${DOMAIN}`, 'canary.example'] } },
   })
   await postern.sql(
     `INSERT INTO sender_state (scope, "tenantId", kind, key, count, "expiresAt") VALUES ($1::text, $1::uuid, 'reputation', 'canary', 1, now() + interval '1 day')`,
     [tenantId],
+  )
+  await postern.sql(
+    `INSERT INTO sender_state (scope, "tenantId", kind, key, count, "expiresAt") VALUES ($1::text, $1::uuid, 'seen', $2, 1, now() + interval '1 day')`,
+    [tenantId, `seen.${DOMAIN}`],
+  )
+  await postern.sql(
+    `INSERT INTO stamps (id, "tenantId", "accountId", sender, payee, amount, currency, state)
+     SELECT gen_random_uuid(), "tenantId", id, 'canary@example.net', address, '1.00', 'EUR', 'paid' FROM accounts WHERE address = $1`,
+    [USER],
   )
   postern.mailServer.refusals[USER] = '550 5.1.1 canary'
   for (const body of [GTUBE, 'Notes.'])
@@ -240,6 +263,11 @@ beforeAll(async () => {
   }
   // Or the server's own schedule would change these rows in the middle of the walk.
   await postern.sql(`UPDATE digest_items SET "dueAt" = now() + interval '1 day'`)
+  await vi.waitUntil(
+    async () =>
+      (await postern.sql(`SELECT FROM sender_state WHERE key = 'example.net' AND kind = 'seen'`)).length,
+    30_000,
+  )
   snapshot = await snapshotQuery(id)
   before = await postern.sql(snapshot)
 })

@@ -11,6 +11,20 @@ execFileSync(process.execPath, [prisma, 'generate', '--schema', '../../prisma/sc
 })
 
 const { dependencies } = JSON.parse(readFileSync('../../package.json', 'utf8'))
+// These come as hundreds of small modules, which every scanning thread would load one by one at each start.
+const BUNDLED = [
+  'zod',
+  'fastify-type-provider-zod',
+  'htmlparser2',
+  'chardet',
+  'file-type',
+  'image-size',
+  'uuid',
+  'tldts',
+  'lru-cache',
+  'nodemailer',
+  'smtp-server',
+]
 rmSync('dist', { recursive: true, force: true })
 await build({
   entryPoints: {
@@ -25,6 +39,10 @@ await build({
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  external: Object.keys(dependencies),
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  // The bundled CommonJS modules need it.
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
   sourcemap: true,
 })

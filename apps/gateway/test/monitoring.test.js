@@ -360,6 +360,7 @@ describe('alerts', () => {
     const second = new Postern({
       DATABASE_URL: `postgres://postern@/postgres?host=${join(postern.env.POSTERN_DATA_DIR, 'postgres')}`,
       POSTERN_RELAY: postern.env.POSTERN_RELAY,
+      POSTERN_SECRET_KEY: (await postern.run('key', 'show')).trim(),
     })
     await second.start()
     try {

@@ -98,7 +98,7 @@ const anHourPasses = () => postern.sql(`UPDATE sender_replies SET at = at - inte
 /** Stands in for eyes: only whoever holds the installation's key can work the letters out. */
 async function solve(token, attempts = 0) {
   const { work } = await visitor.ok('POST', '/challenge/puzzle', { token, form: 'letters' })
-  const seed = await createSecrets({ secretKey }).sign(
+  const seed = await createSecrets(async () => secretKey).sign(
     'puzzle',
     `${toUuid(token.slice(0, 32))} ${attempts} letters 0`,
   )

@@ -96,6 +96,8 @@ async function furnish() {
   const held = await hold(postern, { to: VERA, subject: MARK, body: `${MARK} ${VERA}` })
   await postern.send({ from: `${MARK}@example.net`, to: [VERA, 'nobody@hidden.test'], subject: MARK })
   await indexed(postern)
+  // Or the server's own schedule would change these rows.
+  await postern.sql(`UPDATE digest_items SET "dueAt" = now() + interval '1 day'`)
   // The tracking list is written a few seconds late, which must not be in the middle of a walk.
   await vi.waitUntil(
     async () =>

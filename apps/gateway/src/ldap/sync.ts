@@ -47,7 +47,10 @@ async function reconcile(
   const changes = changesIn(steps)
   const objection = objectionTo(steps, settings.mostRemovedPercent)
   const isApplied = mode === 'force' || (mode === 'apply' && !objection)
-  if (isApplied) await shareWithMembers(tx, directory, snapshot, await applySteps(tx, directory, steps), warn)
+  // A directory without groups is not read, so it cannot say that a shared jail's group is missing.
+  const warnOfShare = settings.groups.length > 0 ? warn : () => {}
+  if (isApplied)
+    await shareWithMembers(tx, directory, snapshot, await applySteps(tx, directory, steps), warnOfShare)
   const summary = `${counted(wishes.length, 'account')} in the directory; ${changes.length} ${isApplied ? 'changed' : 'would change'}.`
   if (isApplied && changes.length > 0)
     await recordAudit(tx, { tenantId, actor: `directory ${name}`, action: 'Sync', target: summary })

@@ -43,7 +43,7 @@ export function listenOn(server: SMTPServer, address: HostPort): Promise<HostPor
 export async function startListener(needs: Needs): Promise<Listener> {
   const servers: SMTPServer[] = []
   let policy!: ListenerPolicy
-  await followPolicy(needs, (changed) => {
+  const reloading = await followPolicy(needs, (changed) => {
     policy = changed
     for (const server of servers) Object.assign(server.options, optionsFor(policy))
   })
@@ -68,6 +68,7 @@ export async function startListener(needs: Needs): Promise<Listener> {
   const addresses: HostPort[] = []
   for (const address of needs.environment.smtpListen) {
     const server = new GatewayServer({ ...options, ...optionsFor(policy) }, () => policy, needs)
+    server.waitWhile(reloading)
     server.on('error', (error) => needs.log.debug({ err: error }, 'an SMTP connection failed'))
     try {
       addresses.push(await listenOn(server, address))

@@ -1,4 +1,5 @@
 import { hostname as machineName } from 'node:os'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Dns, SettingsOf } from '@postern/analyzers'
 import type { Logger } from 'pino'
 import { type Changes, DIRECTORY } from '../database/changes.ts'
@@ -25,6 +26,8 @@ export async function readHostname(layers: LayerStore): Promise<string> {
   return (await layers.read(smtpSection, {})).hostname || machineName().toLowerCase()
 }
 
+const RELOAD_PATIENCE_MS = 1000
+
 interface Needs {
   database: Database
   layers: LayerStore
@@ -35,12 +38,13 @@ interface Needs {
 
 /**
  * Calls `apply` with the policy now and after each change. The listener keeps the last one, so that it
- * can still greet a sender, and answer 451, while the database is away.
+ * can still greet a sender, and answer 451, while the database is away. Returns a function that gives,
+ * during a reload, something to wait for.
  */
 export async function followPolicy(
   { database, layers, changes, dns, log }: Needs,
   apply: (policy: ListenerPolicy) => void,
-): Promise<void> {
+): Promise<() => Promise<unknown> | undefined> {
   async function load(): Promise<void> {
     const [settings, hostname, rules] = await Promise.all([
       layers.read(smtpSection, {}),
@@ -65,10 +69,14 @@ export async function followPolicy(
   }
   let loading = load()
   await loading
+  let reloads = 0
   changes.on('change', (topic) => {
     if (topic !== undefined && topic !== DIRECTORY && topic !== INSTALLATION) return
+    reloads++
     loading = loading
       .then(load)
       .catch((error) => log.error({ err: error }, 'could not reload the SMTP settings'))
+      .finally(() => reloads--)
   })
+  return () => (reloads > 0 ? Promise.race([loading, sleep(RELOAD_PATIENCE_MS)]) : undefined)
 }

@@ -57,6 +57,19 @@ export class GatewayServer extends SMTPServer {
     this.#needs = needs
   }
 
+  /** A client that connects just after a change meets the new settings, and not the old ones. */
+  waitWhile(reloading: () => Promise<unknown> | undefined): void {
+    const [accept] = this.server.listeners('connection')
+    this.server.removeAllListeners('connection').on('connection', async (socket: Socket) => {
+      const reload = reloading()
+      if (reload) {
+        socket.on('error', () => {})
+        await reload
+      }
+      if (!socket.destroyed) accept?.(socket)
+    })
+  }
+
   override _expectsProxyHeader(socket: Socket): boolean {
     return this.#policy().isProxy(socket.remoteAddress ?? '')
   }

@@ -7,7 +7,7 @@ export default defineConfig({
     hookTimeout: 90_000,
     expect: { poll: { timeout: 30_000, interval: 50 } },
     // Much of the time goes to waiting on other processes.
-    maxWorkers: 3,
+    maxWorkers: 4,
     // Files share a worker's loaded modules and its warm shell. Each has a gateway and a database of its own.
     isolate: false,
     env: { POSTERN_DNS: 'off' },

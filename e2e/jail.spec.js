@@ -135,7 +135,7 @@ test('an action takes a selection, or every match beyond the first page', async 
   const to = Array.from({ length: 130 }, (_, index) => `many+${index}@example.org`)
   await hold(postern, { to, subject: 'Many' })
   await openAs(page, postern, 'many@example.org')
-  const ticks = page.getByRole('checkbox', { name: 'Select: Many' })
+  const ticks = page.locator('tbody input[type=checkbox]')
   await ticks.nth(0).click()
   await ticks.nth(2).click({ modifiers: ['Shift'] })
   await expect(page.getByText('3 messages selected')).toBeVisible()

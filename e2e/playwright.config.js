@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { defineConfig } from '@playwright/test'
 
-const candidates = process.env.PATH.split(delimiter).flatMap((folder) => [
-  join(folder, 'chromium'),
-  join(folder, 'chromium-browser'),
-])
+// The headless shell is the same engine without the browser's own pages, and takes less of the processor.
+const candidates = ['chromium-headless-shell', 'chromium', 'chromium-browser'].flatMap((name) =>
+  process.env.PATH.split(delimiter).map((folder) => join(folder, name)),
+)
 
 export default defineConfig({
   testMatch: '*.spec.js',

@@ -23,8 +23,12 @@ function unpackPromtool(options) {
   }
 }
 
+const mayInstall = process.getuid?.() === 0 && has('apt-get')
+const hasWholeBrowser = has('chromium') || has('chromium-browser')
+
 const missing = Object.entries({
-  chromium: Boolean(process.env.CHROMIUM_PATH) || has('chromium') || has('chromium-browser'),
+  'chromium-headless-shell':
+    Boolean(process.env.CHROMIUM_PATH) || has('chromium-headless-shell') || (hasWholeBrowser && !mayInstall),
   'clamav-daemon': has('clamd'),
   slapd: has('slapd'),
   systemd: has('systemd-analyze'),
@@ -35,7 +39,7 @@ const missing = Object.entries({
   .filter(([, isThere]) => !isThere)
   .map(([name]) => name)
 
-if (missing.length > 0 && process.getuid?.() === 0 && has('apt-get')) {
+if (missing.length > 0 && mayInstall) {
   const options = { stdio: ['ignore', 2, 2], env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } }
   execFileSync('apt-get', ['update', '-qq'], options)
   const whole = missing.filter((name) => name !== 'prometheus')

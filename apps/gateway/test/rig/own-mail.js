@@ -27,10 +27,14 @@ export function readDigest(mail) {
 
 /** A hash of each table's rows. */
 export async function fingerprint(postern) {
-  const tables = await postern.sql(`SELECT tablename FROM pg_tables WHERE schemaname = 'public'`)
+  // Without what the gateway's own clocks write: its heartbeat, the tracking list and when a digest is due.
+  const tables = await postern.sql(
+    `SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'nodes'`,
+  )
   const hashes = tables.map(
     ({ tablename }) =>
-      `(SELECT md5(string_agg(t::text, '' ORDER BY t::text)) FROM "${tablename}" AS t) AS "${tablename}"`,
+      `(SELECT md5(string_agg(kept::text, '' ORDER BY kept::text)) FROM "${tablename}" AS t, LATERAL (SELECT to_jsonb(t) - 'dueAt' AS kept) AS one
+        WHERE NOT kept @> '{"kind": "seen"}') AS "${tablename}"`,
   )
   return (await postern.sql(`SELECT ${hashes.join(', ')}`))[0]
 }

@@ -45,8 +45,15 @@ export function showShortcuts(): void {
 function isTyping({ target, ctrlKey, metaKey, altKey }: KeyboardEvent): boolean {
   const isInField =
     target instanceof Element && target.closest('input:not([type=checkbox],[type=radio]), textarea, select')
+  // A dialog may have closed itself on this very key, and taken its target along.
+  const isGone = target instanceof Node && !target.isConnected
   return Boolean(
-    ctrlKey || metaKey || altKey || isInField || document.querySelector('[role=dialog], [role=menu]'),
+    isGone ||
+      ctrlKey ||
+      metaKey ||
+      altKey ||
+      isInField ||
+      document.querySelector('[role=dialog], [role=menu]'),
   )
 }
 
@@ -87,7 +94,7 @@ export function useShortcuts(
       if (action && !event.repeat) act(action as JailAction)
       if (!action) keys[event.key as keyof typeof keys]()
     },
-    // Before a dialog closes itself, so that its Escape does nothing here.
+    // While a menu that this key closes is still there.
     { capture: true },
   )
 }

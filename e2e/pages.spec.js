@@ -49,6 +49,16 @@ for (const { name, size, colorScheme } of LOOKS) {
       if (process.env.SCREENSHOTS)
         await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}${path.replaceAll('/', '-')}.png` })
     }
+    // The generated pages share their parts, which settings.spec.js checks. A run for screenshots visits them all.
+    const { sections } = await (await page.request.get(`${postern.url}/api/v1/layers/installation`)).json()
+    for (const { id } of process.env.SCREENSHOTS ? sections : []) {
+      await page.evaluate((path) => history.pushState({}, '', path), `/installation/settings/${id}`)
+      await expect(page.getByRole('heading', { level: 1 })).toHaveText(
+        sections.find((each) => each.id === id).title,
+      )
+      await expectAccessible(page)
+      await page.screenshot({ path: `${process.env.SCREENSHOTS}/section-${name}-${id}.png` })
+    }
     expect(faults).toEqual([])
   })
 }

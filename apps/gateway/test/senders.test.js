@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { startDnsServer } from './rig/dns-server.js'
 import { startMailServer } from './rig/mail-server.js'
@@ -197,7 +196,7 @@ describe('who the client is', () => {
 test('greylisting defers a stranger until it retries, by its network or its proven domain', async () => {
   await Promise.all([
     setForNow('greylist.enabled', true, ...first),
-    setForNow('greylist.delaySeconds', 2, ...first),
+    setForNow('greylist.delaySeconds', 300, ...first),
   ])
   const code = async (mail) => (await postern.send(mail)).reply.slice(0, 3)
   const large = { from: 'a@large.example' }
@@ -205,7 +204,9 @@ test('greylisting defers a stranger until it retries, by its network or its prov
     await Promise.all([code({ client: '127.0.10.1' }), code({ client: '127.0.20.1', ...large })]),
   ).toEqual(['451', '451'])
   expect(await code({ client: '127.0.10.1' })).toBe('451')
-  await sleep(2100)
+  await postern.sql(
+    `UPDATE sender_state SET "firstAt" = "firstAt" - interval '301 seconds' WHERE kind = 'greylist'`,
+  )
   expect([
     await code({ client: '127.0.11.1' }),
     await code({ client: '127.0.10.9' }),

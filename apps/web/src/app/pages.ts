@@ -30,8 +30,8 @@ export interface PageEntry {
 export const PAGES: PageEntry[] = [
   ...JAIL_PAGES,
   ...DEMO_PAGES,
-  ...SETTINGS_PAGES,
   ...ORGANISATION_PAGES,
+  ...SETTINGS_PAGES,
   ...HEALTH_PAGES,
   ...LOGIN_PAGES,
   ...ACCOUNT_PAGES,

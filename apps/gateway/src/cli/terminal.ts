@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises'
+import { readFileSync } from 'node:fs'
 import { createInterface } from 'node:readline/promises'
 import { Writable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
@@ -54,7 +54,8 @@ const READ_FAULTS: Record<string, string> = {
 /** `-` is standard input. */
 export async function readInput(path: string): Promise<Buffer> {
   try {
-    return await (path === '-' ? buffer(process.stdin) : readFile(path))
+    // For a small file, four trips to the thread pool cost several times the reading.
+    return path === '-' ? await buffer(process.stdin) : readFileSync(path)
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${READ_FAULTS[codeOf(error) ?? ''] ?? messageOf(error)}`)
   }

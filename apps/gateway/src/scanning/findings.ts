@@ -4,10 +4,14 @@ import { cleanLine } from '../database/clean-text.ts'
 import type { AnalyzerSetup } from './profile.ts'
 
 /** A finding with its points worked out, and all that it asks for. */
-export interface Scored
-  extends Finding,
-    Pick<Raised, 'mostOfThreshold' | 'remember' | 'ruling' | 'action' | 'edits' | 'isDangerous'> {
+export interface Scored extends Finding, Wishes {
   guardsSafety: boolean
+}
+
+type Wishes = {
+  [Key in 'mostOfThreshold' | 'remember' | 'ruling' | 'action' | 'edits' | 'isDangerous']?:
+    | Raised[Key]
+    | undefined
 }
 
 const MOST_POINTS = 999_999
@@ -34,22 +38,29 @@ export const OPERATORS_WORD: Record<'allow' | 'jail', Scored> = {
 }
 
 export function scoreFindings({ analyzer, settings }: AnalyzerSetup, raised: readonly Raised[]): Scored[] {
+  if (raised.length === 0) return []
   let room = typeof settings.cap === 'number' ? settings.cap : Number.POSITIVE_INFINITY
-  const scored = raised.map(({ code, detail, points: own, times = 1, ...rest }) => {
+  const scored = raised.map((finding): Scored => {
+    const { code, detail, points: own, times = 1, ruling } = finding
     const declared = code === ABSTAINED ? 0 : analyzer.findings[code]?.points
     if (declared === undefined) throw new Error(`it raised the undeclared code "${code}"`)
     const wanted = Math.round(own ?? (settings.points[code] ?? declared) * times)
     if (Number.isNaN(wanted)) throw new Error(`its points for "${code}" are not a number`)
     // Adding zero turns -0 into 0.
-    const points = Math.max(-MOST_POINTS, Math.min(wanted, MOST_POINTS, rest.ruling ? MOST_POINTS : room)) + 0
-    if (points > 0 && !rest.ruling) room -= points
+    const points = Math.max(-MOST_POINTS, Math.min(wanted, MOST_POINTS, ruling ? MOST_POINTS : room)) + 0
+    if (points > 0 && !ruling) room -= points
     return {
-      ...rest,
       analyzer: analyzer.id,
       code,
       points,
       detail: cleanLine(detail, LONGEST_DETAIL),
       guardsSafety: Boolean(analyzer.guardsSafety),
+      ruling,
+      mostOfThreshold: finding.mostOfThreshold,
+      remember: finding.remember,
+      action: finding.action,
+      edits: finding.edits,
+      isDangerous: finding.isDangerous,
     }
   })
   return scored.filter(

@@ -28,20 +28,27 @@ export interface Profile {
   setups: ReadonlyMap<string, AnalyzerSetup>
 }
 
-function findIn(list: NamedList, layers: readonly CompiledLayer[], query: never): ListHit[] {
-  const isBinding = (layer: CompiledLayer, key: string): boolean => {
+/** The layer whose word on a key stands: the lowest that has one, unless a higher one binds it. */
+function ownerOf(list: NamedList, layers: readonly CompiledLayer[], key: string): CompiledLayer | undefined {
+  const isBinding = (layer: CompiledLayer): boolean => {
     const value = layer.entries.get(key)
     return typeof value === 'string' && Boolean(list.kind.isBinding?.({ key, value }))
   }
-  /** The layer whose word on a key stands: the lowest that has one, unless a higher one binds it. */
-  const ownerOf = (key: string): CompiledLayer | undefined =>
-    layers.find((layer) => isBinding(layer, key)) ?? layers.findLast((layer) => layer.entries.has(key))
-  return layers.toReversed().flatMap((layer) =>
-    layer
-      .match(query)
-      .filter((key) => ownerOf(key) === layer)
-      .map((key) => ({ key, value: layer.entries.get(key) ?? '', layer: layer.name })),
-  )
+  return layers.find(isBinding) ?? layers.findLast((layer) => layer.entries.has(key))
+}
+
+function finderFor(list: NamedList, layers: readonly CompiledLayer[]): (query: never) => ListHit[] {
+  const lowestFirst = layers.toReversed()
+  return (query) => {
+    const hits: ListHit[] = []
+    for (const layer of lowestFirst) {
+      for (const key of layer.match(query)) {
+        if (ownerOf(list, layers, key) === layer)
+          hits.push({ key, value: layer.entries.get(key) ?? '', layer: layer.name })
+      }
+    }
+    return hits
+  }
 }
 
 /** Each layer compiles only its own entries, so a user's few do not cost a copy of the tenant's many. */
@@ -55,7 +62,7 @@ function extendList(list: NamedList, inherited: LayeredList | undefined, layer: 
   return {
     layers,
     isEmpty: (above?.isEmpty ?? true) && added.length === 0,
-    find: (query) => findIn(list, layers, query),
+    find: finderFor(list, layers),
   }
 }
 

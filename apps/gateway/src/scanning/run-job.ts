@@ -50,7 +50,8 @@ export async function scanMessage(
     const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')
     const authentication = isInbound ? authenticate(scan).catch(() => undefined) : undefined
     const runs: AnalyzerRun[] = []
-    const analyze = analyzeFor(scan, timed(guard, runs), request.only)
+    // Only mail that came in is counted in the metrics.
+    const analyze = analyzeFor(scan, envelope ? timed(guard, runs) : guard, request.only)
     const judged: Judged[] = []
     const outcomes = await Promise.all(
       addressees.map(async ({ skip, recipient }, index) => {

@@ -10,8 +10,10 @@ import { messageOf } from '../errors.ts'
 import { failureOf, type Scored, scoreFindings } from './findings.ts'
 import type { AnalyzerSetup, Profile } from './profile.ts'
 
-/** Runs one analyzer, and rejects if it takes too long. */
-export type Guard = (analyzer: Analyzer, run: () => Raised[] | Promise<Raised[]>) => Promise<Raised[]>
+export type Findings = Raised[] | Promise<Raised[]>
+
+/** Runs one analyzer, and fails if it takes too long. Most answer at once, and then no promise is made. */
+export type Guard = (analyzer: Analyzer, run: () => Findings) => Findings
 
 /** The scan must start again in a thread of its own, where its time is its own. */
 export class NeedsOwnThread extends Error {}
@@ -29,7 +31,9 @@ function contextFor(
     return other
   }
   return {
-    ...scan,
+    message: scan.message,
+    envelope: scan.envelope,
+    ports: scan.ports,
     settings,
     lists,
     organisation: profile.organisation,
@@ -38,6 +42,13 @@ function contextFor(
     configurationOf: configurationOf as unknown as Context['configurationOf'],
   }
 }
+
+function failed(analyzer: Analyzer, error: unknown): Scored[] {
+  if (error instanceof NeedsOwnThread || (error instanceof ServiceDown && analyzer.guardsSafety)) throw error
+  return [failureOf(analyzer, messageOf(error))]
+}
+
+type Run = Scored[] | Promise<Scored[]>
 
 /**
  * Returns a function that finds what each analyzer has to say to one recipient of this message.
@@ -48,36 +59,36 @@ export function analyzeFor(
   guard: Guard,
   only?: readonly string[],
 ): (profile: Profile, recipient: Recipient | undefined) => Promise<Scored[]> {
-  const shared = new Map<AnalyzerSetup, Promise<Scored[]>>()
+  const shared = new Map<AnalyzerSetup, Run>()
 
-  async function run(
-    profile: Profile,
-    setup: AnalyzerSetup,
-    recipient: Recipient | undefined,
-  ): Promise<Scored[]> {
+  async function scoreLater(setup: AnalyzerSetup, raised: Findings): Promise<Scored[]> {
+    try {
+      return scoreFindings(setup, await raised)
+    } catch (error) {
+      return failed(setup.analyzer, error)
+    }
+  }
+
+  function run(profile: Profile, setup: AnalyzerSetup, recipient: Recipient | undefined): Run {
     const { analyzer } = setup
     try {
-      return scoreFindings(
-        setup,
-        await guard(analyzer, () => analyzer.analyze(contextFor(scan, profile, setup, recipient))),
-      )
+      const raised = guard(analyzer, () => analyzer.analyze(contextFor(scan, profile, setup, recipient)))
+      return Array.isArray(raised) ? scoreFindings(setup, raised) : scoreLater(setup, raised)
     } catch (error) {
-      if (error instanceof NeedsOwnThread || (error instanceof ServiceDown && analyzer.guardsSafety))
-        throw error
-      return [failureOf(analyzer, messageOf(error))]
+      return scoreLater(setup, Promise.reject(error))
     }
   }
 
   return async (profile, recipient) => {
-    const active = [...profile.setups.values()].filter(
-      ({ analyzer, settings }) =>
-        (settings.enabled || analyzer.alwaysRuns) && (only?.includes(analyzer.id) ?? true),
-    )
-    const runs = active.map((setup) => {
+    const runs: Run[] = []
+    for (const setup of profile.setups.values()) {
+      const { analyzer, settings } = setup
+      if (!(settings.enabled || analyzer.alwaysRuns) || (only && !only.includes(analyzer.id))) continue
       const result = shared.get(setup) ?? run(profile, setup, recipient)
-      if (!setup.analyzer.readsRecipient) shared.set(setup, result)
-      return result
-    })
-    return (await Promise.all(runs)).flat()
+      if (!analyzer.readsRecipient) shared.set(setup, result)
+      if (!Array.isArray(result) || result.length > 0) runs.push(result)
+    }
+    const none: Scored[] = []
+    return none.concat(...(await Promise.all(runs)))
   }
 }

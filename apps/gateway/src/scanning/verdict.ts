@@ -43,7 +43,7 @@ function countPoints(found: readonly Scored[], { spam, stop }: Thresholds): Find
   for (const finding of found.filter((each) => each.points > 0).sort((a, b) => b.points - a.points)) {
     if (total > limit && !finding.guardsSafety) continue
     const points = total > limit ? 0 : finding.points
-    counted.push({ ...toFinding(finding), points })
+    counted.push({ analyzer: finding.analyzer, code: finding.code, points, detail: finding.detail })
     total += points
   }
   return [...counted, ...credits, ...found.filter((finding) => finding.points === 0).map(toFinding)]
@@ -85,8 +85,8 @@ export function decide(raised: readonly Scored[], thresholds: Thresholds): Decis
   const found = raised
     .filter(({ ruling }) => ruling !== 'acquaintance' || !isRuledAgainst)
     .map((finding) => bounded(finding, thresholds))
-  const ruled = found.filter((finding) => finding.ruling)
-  const decider = RULINGS.flatMap((ruling) => ruled.filter((finding) => finding.ruling === ruling))[0]
+  const rankOf = ({ ruling }: Scored): number => (ruling ? RULINGS.indexOf(ruling) : -1)
+  const [decider] = found.filter((finding) => rankOf(finding) >= 0).sort((a, b) => rankOf(a) - rankOf(b))
   const findings = shortened(decider ? underRuling(found, decider) : countPoints(found, thresholds))
   // Bounded to fit the database's integers.
   const score = Math.max(-2e9, Math.min(2e9, sum(findings)))

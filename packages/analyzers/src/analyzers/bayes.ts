@@ -1,8 +1,9 @@
 import { z } from 'zod'
 import { type Context, defineAnalyzer } from '../contract/analyzer.ts'
 import { capSetting, setting } from '../contract/settings.ts'
-import { classify } from '../learning/bayes.ts'
+import { type BayesAnswer, type BayesOptions, classify } from '../learning/bayes.ts'
 import { type Features, featuresOf } from '../learning/features.ts'
+import { type Vector, vectorOf } from '../learning/linear.ts'
 import { isReady } from '../learning/model.ts'
 import type { Models, SharedModel } from '../learning/shared-model.ts'
 import { describeToken, type Reading } from '../learning/tokens.ts'
@@ -11,15 +12,37 @@ import type { Message } from '../message/message.ts'
 const NAMED_WORDS = 5
 const MOST_POINTS = 120
 const whole = (lowest: number, highest: number): z.ZodNumber => z.number().int().min(lowest).max(highest)
-const byReading = (): Map<string, Features> => new Map()
+
+/** A message as both learners read it. `hashes` are those of the tokens. */
+export interface Reviewed extends Features {
+  hashes: Uint32Array
+  vector: Vector
+}
+
+function review(message: Message, shortestWord: number, longestWord: number, bytesRead: number): Reviewed {
+  const features = featuresOf(message, { shortestWord, longestWord, bytesRead })
+  const vector = vectorOf(features)
+  return {
+    tokens: features.tokens,
+    grams: features.grams,
+    hashes: vector[0]?.hashes ?? new Uint32Array(),
+    vector,
+  }
+}
 
 /** Once a message, for both learners. */
-export function sharedFeatures(message: Message, reading: Reading): Features {
-  const key = [reading.shortestWord, reading.longestWord, reading.bytesRead].join()
-  const known = message.once(byReading)
-  const features = known.get(key) ?? featuresOf(message, reading)
-  known.set(key, features)
-  return features
+export function sharedFeatures(message: Message, reading: Reading): Reviewed {
+  return message.once(review, reading.shortestWord, reading.longestWord, reading.bytesRead)
+}
+
+function answerOf(
+  message: Message,
+  tenant: SharedModel | undefined,
+  personal: SharedModel | undefined,
+  settings: Reading & BayesOptions,
+): BayesAnswer {
+  const models = [tenant, personal].filter((model) => model !== undefined)
+  return classify(models, sharedFeatures(message, settings), settings)
 }
 
 /** The tenant's model and the recipient's own layer; nothing until one of them has seen enough. */
@@ -27,14 +50,10 @@ export async function readyModels({
   ports,
   organisation,
   recipient,
-}: Pick<Context, 'ports' | 'organisation' | 'recipient'>): Promise<
-  (Models & { all: SharedModel[] }) | undefined
-> {
-  const { tenant, personal } = (await ports.models?.(organisation?.id, recipient?.accountId)) ?? {}
-  const hasEnough = [tenant, personal].some((model) => model && isReady(model.messages))
-  return hasEnough
-    ? { tenant, personal, all: [tenant, personal].filter((model) => model !== undefined) }
-    : undefined
+}: Pick<Context, 'ports' | 'organisation' | 'recipient'>): Promise<Models | undefined> {
+  const models = await ports.models?.(organisation?.id, recipient?.accountId)
+  const hasEnough = [models?.tenant, models?.personal].some((model) => model && isReady(model.messages))
+  return hasEnough ? models : undefined
 }
 
 export const bayes = defineAnalyzer({
@@ -85,7 +104,7 @@ export const bayes = defineAnalyzer({
     const { message, settings } = context
     const models = await readyModels(context)
     if (!models) return []
-    const { probability, words } = classify(models.all, sharedFeatures(message, settings).tokens, settings)
+    const { probability, words } = message.once(answerOf, models.tenant, models.personal, settings)
     const isSpam = probability > 0.5
     const times = (Math.max(probability, 1 - probability) - settings.spamLevel) / (1 - settings.spamLevel)
     const telling = words

@@ -10,7 +10,7 @@ import {
 } from '../message/traits.ts'
 import { nameOfDomain } from '../names/look-alikes.ts'
 import { foldLetters } from '../text/fold.ts'
-import { wordsIn } from '../text/searchable.ts'
+import { wordsIn } from '../text/words.ts'
 import { dateOf } from './headers/forgery.ts'
 import { headers } from './headers/headers.ts'
 import { links } from './links/links.ts'

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { defineAnalyzer } from '../contract/analyzer.ts'
 import { setting } from '../contract/settings.ts'
 import { plainText } from '../text/fold.ts'
-import { wordsIn } from '../text/searchable.ts'
+import { wordsIn } from '../text/words.ts'
 
 const spaced = (text: string): string => ` ${wordsIn(plainText(text)).join(' ')} `
 

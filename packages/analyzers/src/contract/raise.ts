@@ -4,7 +4,10 @@ import type { Raised } from './analyzer.ts'
 export function raiseWhere<Code extends string>(
   checks: Partial<Record<Code, string | false | null | undefined>>,
 ): Raised<Code>[] {
-  // Object.entries forgets that the keys are codes.
-  const entries = Object.entries(checks) as [Code, string | false | null | undefined][]
-  return entries.flatMap(([code, detail]) => (detail ? { code, detail } : []))
+  const raised: Raised<Code>[] = []
+  for (const code in checks) {
+    const detail = checks[code]
+    if (detail) raised.push({ code, detail })
+  }
+  return raised
 }

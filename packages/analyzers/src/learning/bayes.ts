@@ -1,6 +1,6 @@
-import { hashText } from './hash.ts'
 import type { Label } from './model.ts'
-import { countOf, type SharedModel } from './shared-model.ts'
+import { type SharedModel, slotOf } from './shared-model.ts'
+import { strongest } from './strongest.ts'
 
 export interface BayesOptions {
   significantWords: number
@@ -45,25 +45,26 @@ function chiSquareTail(half: number, count: number): number {
 /** Fisher's method, which answers one half when the words disagree, where a product would pick a side. */
 export function classify(
   models: readonly SharedModel[],
-  tokens: readonly string[],
+  { tokens, hashes }: { tokens: readonly string[]; hashes: Uint32Array },
   options: BayesOptions,
 ): BayesAnswer {
   const sum = (of: (model: SharedModel) => number): number =>
     models.reduce((total, model) => total + of(model), 0)
   const totals = { good: sum((model) => model.totals.good), spam: sum((model) => model.totals.spam) }
-  const significance = ({ probability }: { probability: number }): number => Math.abs(probability - 0.5)
-  const words = tokens
-    .map((token) => {
-      const hash = hashText(token)
-      const count = {
-        good: sum((model) => countOf(model, hash, 'good')),
-        spam: sum((model) => countOf(model, hash, 'spam')),
-      }
-      return { token, probability: wordProbability(count, totals, options) }
-    })
-    .filter((word) => significance(word) >= LEAST_SIGNIFICANCE)
-    .sort((a, b) => significance(b) - significance(a))
-    .slice(0, options.significantWords)
+  const probabilities = tokens.map((_, index) => {
+    const count = { good: 0, spam: 0 }
+    for (const model of models) {
+      const slot = slotOf(model.hashes, hashes[index] ?? 0)
+      count.good += model.counts[2 * slot] ?? 0
+      count.spam += model.counts[2 * slot + 1] ?? 0
+    }
+    return wordProbability(count, totals, options)
+  })
+  const significances = probabilities.map((probability) => Math.abs(probability - 0.5))
+  const words = strongest(significances, options.significantWords, LEAST_SIGNIFICANCE).map((index) => ({
+    token: tokens[index] ?? '',
+    probability: probabilities[index] ?? 0.5,
+  }))
   if (words.length === 0) return { probability: 0.5, words }
   const tail = (of: (probability: number) => number): number =>
     chiSquareTail(-words.reduce((total, word) => total + Math.log(of(word.probability)), 0), words.length)

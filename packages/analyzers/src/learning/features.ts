@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { Message } from '../message/message.ts'
+import { singleSpaced } from '../text/fold.ts'
+import { HashSet } from '../text/hash-set.ts'
 import { fingerprintOf } from './fingerprint.ts'
 import { hashText, mix } from './hash.ts'
 import { type Reading, sendersFields, tokensOf } from './tokens.ts'
@@ -24,17 +26,19 @@ const FIELD_CHARACTERS = 200
 const TEXT_CHARACTERS = 2500
 
 function gramsOf(text: string, seed: number): number[] {
-  const grams = new Set<number>()
+  const seen = new HashSet(text.length)
+  const grams: number[] = []
   for (let at = 3; at < text.length; at++) {
     const high = Math.imul(text.charCodeAt(at - 3) * 65_599 + text.charCodeAt(at - 2), 0x9e3779b1)
     // Small enough for the engine's fast integers.
-    grams.add(mix(high ^ (text.charCodeAt(at - 1) * 65_599 + text.charCodeAt(at)) ^ seed) >>> 2)
+    const gram = mix(high ^ (text.charCodeAt(at - 1) * 65_599 + text.charCodeAt(at)) ^ seed) >>> 2
+    if (seen.add(gram)) grams.push(gram)
   }
-  return [...grams]
+  return grams
 }
 
 function headerText(message: Message): string {
-  const lines = sendersFields(message).map(({ name, raw }) => {
+  const lines = message.once(sendersFields).map(({ name, raw }) => {
     // Dates say when a message was collected, and nothing of what it is.
     const value =
       name === 'received'
@@ -47,14 +51,14 @@ function headerText(message: Message): string {
   // The sender's own fields are the last ones.
   return lines
     .join('\n')
-    .replace(/[ \t]+/g, ' ')
+    .replace(/[ \t]{2,}|\t/g, ' ')
     .slice(-HEADER_CHARACTERS)
 }
 
 /** Outgoing mail and inline forwards are read without headers, which would teach only how they travelled. */
 export function featuresOf(message: Message, reading: Reading, withHeaders = true): Features {
   const text =
-    `${message.subject.slice(0, 300)}\n${message.text.slice(0, 2 * TEXT_CHARACTERS).replace(/\s+/g, ' ')}`.slice(
+    `${message.subject.slice(0, 300)}\n${singleSpaced(message.text.slice(0, 2 * TEXT_CHARACTERS))}`.slice(
       0,
       TEXT_CHARACTERS,
     )

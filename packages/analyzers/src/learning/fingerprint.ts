@@ -1,5 +1,5 @@
 import type { Message } from '../message/message.ts'
-import { wordsIn } from '../text/searchable.ts'
+import { wordsIn } from '../text/words.ts'
 import { hashText, mix } from './hash.ts'
 
 const BANDS = 12

@@ -11,7 +11,7 @@ const SMALLEST_GROUP = [60, 300, 300]
 
 export function vectorOf({ tokens, grams }: Features): Vector {
   return [tokens.map(hashText), ...grams].map((hashes, group) => ({
-    hashes: Uint32Array.from(hashes),
+    hashes: new Uint32Array(hashes),
     value: Math.sqrt((SHARES[group] ?? 0) / Math.max(hashes.length, SMALLEST_GROUP[group] ?? 1)),
   }))
 }
@@ -22,7 +22,7 @@ export function marginOf(weights: Float32Array, vector: Vector): number {
   let margin = 0
   for (const { hashes, value } of vector) {
     let sum = 0
-    for (const hash of hashes) sum += weights[hash & mask] ?? 0
+    for (let at = 0; at < hashes.length; at++) sum += weights[(hashes[at] ?? 0) & mask] ?? 0
     margin += sum * value
   }
   return margin

@@ -15,6 +15,6 @@ export function personalVector({ tokens }: Features, tenant: SharedModel | undef
   const most = tenant ? Math.max(5, COMMON_SHARE * (tenant.totals.good + tenant.totals.spam)) : 0
   const isRare = (hash: number): boolean =>
     !tenant || countOf(tenant, hash, 'good') + countOf(tenant, hash, 'spam') <= most
-  const hashes = Uint32Array.from(tokens.map(hashText).filter(isRare))
+  const hashes = new Uint32Array(tokens.map(hashText).filter(isRare))
   return [{ hashes, value: Math.sqrt(1 / Math.max(hashes.length, FEWEST_WORDS)) }]
 }

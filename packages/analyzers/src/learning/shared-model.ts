@@ -16,7 +16,7 @@ export interface Models {
   personal: SharedModel | undefined
 }
 
-function slotOf(hashes: Uint32Array, hash: number): number {
+export function slotOf(hashes: Uint32Array, hash: number): number {
   const mask = hashes.length - 1
   let slot = hash & mask
   while (hashes[slot] !== 0 && hashes[slot] !== hash) slot = (slot + 1) & mask

@@ -16,6 +16,7 @@ const NOT_THE_SENDERS =
   /^(x-postern-|x-text-classification|x-spam|x-rspamd|x-bogosity|authentication-results|status$|x-status|x-keywords|x-uid|x-mozilla|content-length|lines$)/
 const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]+/gu
 const WORD = /[\p{L}\p{N}$€£][\p{L}\p{M}\p{N}$€£'!%-]*/gu
+const ASCII_WORD = /[a-z0-9$][a-z0-9$'!%-]*/g
 const WORDY_HEADERS = ['subject', 'from', 'to', 'x-mailer', 'user-agent', 'list-id', 'content-type']
 
 export function sendersFields(message: Message): HeaderField[] {
@@ -26,20 +27,27 @@ export function sendersFields(message: Message): HeaderField[] {
     .slice(0, 100)
 }
 
+/** Scripts without spaces have no words to find, so each pair of characters stands for one. Returns the other text. */
+function addPairs(tokens: Set<string>, text: string, prefix: string): string {
+  return text.replace(UNSPACED, (run) => {
+    const characters = [...run]
+    for (let at = 0; at < Math.max(1, characters.length - 1); at++)
+      tokens.add(prefix + characters.slice(at, at + 2).join(''))
+    return ' '
+  })
+}
+
 function addWords(
   tokens: Set<string>,
   text: string,
   prefix: string,
   { shortestWord, longestWord }: Reading,
 ): void {
-  // Scripts without spaces have no words to find, so each pair of characters stands for one.
-  const spaced = text.toLowerCase().replace(UNSPACED, (run) => {
-    const characters = [...run]
-    for (let at = 0; at < Math.max(1, characters.length - 1); at++)
-      tokens.add(prefix + characters.slice(at, at + 2).join(''))
-    return ' '
-  })
-  for (const word of spaced.match(WORD) ?? [])
+  const lower = text.toLowerCase()
+  const words = /[^\0-\xa0]/.test(lower)
+    ? addPairs(tokens, lower, prefix).match(WORD)
+    : lower.match(ASCII_WORD)
+  for (const word of words ?? [])
     if (word.length >= shortestWord && word.length <= longestWord) tokens.add(prefix + word)
 }
 
@@ -71,7 +79,7 @@ export function tokensOf(message: Message, reading: Reading, withHeaders: boolea
   for (const link of message.links.slice(0, 50)) tokens.add(`link:${link.site}`)
   if (!withHeaders) return [...tokens]
   tokens.add(`sender:${domainOf(message.from.address).slice(0, 100)}`)
-  for (const { name } of sendersFields(message)) tokens.add(`header:${name.slice(0, 60)}`)
+  for (const { name } of message.once(sendersFields)) tokens.add(`header:${name.slice(0, 60)}`)
   for (const part of message.structure.parts.slice(0, 20)) {
     tokens.add(`part:${part.type} ${part.charset} ${part.encoding}`.slice(0, 80).trim())
     if (part.names[0]) tokens.add(`attachment:.${extensionOf(part.names[0])}`)

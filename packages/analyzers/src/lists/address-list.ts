@@ -33,12 +33,17 @@ function queryOf(text: string): string {
 function compile(entries: readonly ListEntry[]): (query: string) => string[] {
   const keys = entries.map((entry) => entry.key)
   const exact = new Set(keys.filter((key) => !key.includes('*')))
-  const matchWildcards = compileWildcards(keys.filter((key) => key.includes('*')))
+  const patterns = keys.filter((key) => key.includes('*'))
+  const matchWildcards = compileWildcards(patterns)
   return (query) => {
     if (query === '') return []
-    const domain = query.includes('@') ? domainOf(query) : query
-    const exactHits = [query, withoutTag(query), ...domainAndParents(domain)].filter((key) => exact.has(key))
-    return [...new Set([...exactHits, ...matchWildcards(query), ...matchWildcards(domain)])]
+    const isAddressQuery = query.includes('@')
+    const domain = isAddressQuery ? domainOf(query) : query
+    const names = [query, withoutTag(query)].concat(domainAndParents(domain))
+    const hits = names.filter((key) => exact.has(key))
+    if (patterns.length > 0)
+      hits.push(...matchWildcards(query), ...(isAddressQuery ? matchWildcards(domain) : []))
+    return hits.length > 1 ? [...new Set(hits)] : hits
   }
 }
 

@@ -1,7 +1,8 @@
 import { foldText, plainText } from '../text/fold.ts'
-import { isWordCharacter, type Searchable, searchable, type TextView, wordsIn } from '../text/searchable.ts'
+import { type Searchable, searchable } from '../text/searchable.ts'
+import { distinctWordsIn, isWordCharacterAt, type TextView } from '../text/words.ts'
 import { type ListEntry, type ListKind, splitPoints } from './list.ts'
-import { AffixIndex, fileUnder } from './wildcard.ts'
+import { hashWord, WordIndex } from './word-index.ts'
 
 const LONGEST_PHRASE = 200
 /** A `*` inside a phrase reaches this far, and never past a space. */
@@ -9,14 +10,17 @@ const LONGEST_GAP = 40
 
 interface Phrase {
   key: string
-  /** The text between the stars. An empty first or last piece leaves that end open. */
+  /** The text between the stars. */
   pieces: string[]
-  /** Words that no star touches, so that the text must have each. */
-  wholeWords: string[]
+  /** Whether a word must start, and end, where the phrase does. */
+  needsStart: boolean
+  needsEnd: boolean
+  /** The hashes of the words that no star touches, so that the text must have each. */
+  wholeWords: number[]
 }
 
 /** The positions at which the piece can end, when it follows a gap from any of `starts`. */
-function endsAfterGap(text: string, starts: Set<number>, piece: string): Set<number> {
+function endsAfterGap(text: string, starts: number[], piece: string): number[] {
   const ends = new Set<number>()
   for (const start of starts) {
     for (let at = start; at <= start + LONGEST_GAP && at <= text.length; at++) {
@@ -24,20 +28,24 @@ function endsAfterGap(text: string, starts: Set<number>, piece: string): Set<num
       if (text[at] === ' ') break
     }
   }
-  return ends
+  return [...ends]
 }
 
-function occursIn({ pieces }: Phrase, text: string): boolean {
-  const [first = '', ...rest] = pieces.filter(Boolean)
-  const needsStart = isWordCharacter(pieces[0]?.[0])
-  const needsEnd = isWordCharacter(pieces.at(-1)?.at(-1))
+function occursIn({ pieces, needsStart, needsEnd }: Phrase, text: string): boolean {
+  const first = pieces[0] ?? ''
+  const canEndAt = (end: number): boolean => !needsEnd || !isWordCharacterAt(text, end)
   for (let at = text.indexOf(first); at !== -1; at = text.indexOf(first, at + 1)) {
-    if (needsStart && isWordCharacter(text[at - 1])) continue
-    let ends = new Set([at + first.length])
-    for (const piece of rest) ends = endsAfterGap(text, ends, piece)
-    if ([...ends].some((end) => !needsEnd || !isWordCharacter(text[end]))) return true
+    if (needsStart && isWordCharacterAt(text, at - 1)) continue
+    let ends = [at + first.length]
+    for (const piece of pieces.slice(1)) ends = endsAfterGap(text, ends, piece)
+    if (ends.some(canEndAt)) return true
   }
   return false
+}
+
+function hasWholeWords({ wholeWords }: Phrase, { words }: TextView): boolean {
+  for (const hash of wholeWords) if (!words.has(hash)) return false
+  return true
 }
 
 const longest = (words: string[]): string | undefined => words.toSorted((a, b) => b.length - a.length)[0]
@@ -47,37 +55,43 @@ function compileFor(
   keys: readonly string[],
   prepare: (text: string) => string,
 ): (view: TextView) => string[] {
-  const byWord = new Map<string, Phrase[]>()
-  const byWordStart = new AffixIndex<Phrase>('start')
-  const byWordEnd = new AffixIndex<Phrase>('end')
+  const byWord = new WordIndex<Phrase>('whole')
+  const byWordStart = new WordIndex<Phrase>('start')
+  const byWordEnd = new WordIndex<Phrase>('end')
   const unfiled: Phrase[] = []
   for (const key of keys) {
     const pieces = key.split('*').map(prepare)
     if (!pieces.some((piece) => piece.trim())) continue
     // A letter that no folded text has stands for the stars, so that the words they touch show it.
-    const words = wordsIn(pieces.join('Ǆ'))
-    const phrase = { key, pieces, wholeWords: words.filter((word) => !word.includes('Ǆ')) }
-    const whole = longest(phrase.wholeWords)
+    const words = distinctWordsIn(pieces.join('Ǆ'))
+    const wholeWords = words.filter((word) => !word.includes('Ǆ'))
+    const last = pieces.at(-1) ?? ''
+    const phrase = {
+      key,
+      pieces: pieces.filter(Boolean),
+      needsStart: isWordCharacterAt(pieces[0] ?? '', 0),
+      needsEnd: isWordCharacterAt(last, last.length - 1),
+      wholeWords: wholeWords.map(hashWord),
+    }
+    const whole = longest(wholeWords)
     const start = longest(words.map((word) => word.split('Ǆ')[0] ?? ''))
     const end = longest(words.map((word) => word.split('Ǆ').at(-1) ?? ''))
-    if (whole) fileUnder(byWord, whole, phrase)
+    if (whole) byWord.add(whole, phrase)
     else if (start) byWordStart.add(start, phrase)
     else if (end) byWordEnd.add(end, phrase)
     else unfiled.push(phrase)
   }
-  const hasAffixes = !byWordStart.isEmpty || !byWordEnd.isEmpty
-  return ({ text, words }) => {
-    const candidates = new Set(unfiled)
-    for (const word of byWord.size < words.size ? byWord.keys() : words) {
-      for (const phrase of byWord.get(word) ?? []) candidates.add(phrase)
+  return (view) => {
+    const groups = new Set<Phrase[]>().add(unfiled)
+    byWord.collect(view, groups)
+    byWordStart.collect(view, groups)
+    byWordEnd.collect(view, groups)
+    const found: string[] = []
+    for (const group of groups) {
+      for (const phrase of group)
+        if (hasWholeWords(phrase, view) && occursIn(phrase, view.text)) found.push(phrase.key)
     }
-    for (const word of hasAffixes ? words : []) {
-      byWordStart.collect(word, candidates)
-      byWordEnd.collect(word, candidates)
-    }
-    return [...candidates]
-      .filter((phrase) => phrase.wholeWords.every((word) => words.has(word)) && occursIn(phrase, text))
-      .map((phrase) => phrase.key)
+    return found
   }
 }
 
@@ -89,12 +103,11 @@ function compile(entries: readonly ListEntry[]): (query: Searchable) => readonly
   const keys = entries.map((entry) => entry.key)
   const matchPlain = compileFor(keys, plainText)
   const matchFolded = compileFor(keys.filter(isWorthFolding), foldText)
-  // Recipients who share this layer share its answer.
-  const answers = new WeakMap<Searchable, string[]>()
   return (query) => {
-    const found =
-      answers.get(query) ?? [...new Set([...matchPlain(query.plain), ...matchFolded(query.folded)])].sort()
-    answers.set(query, found)
+    const known = query.answers.get(matchPlain)
+    if (known) return known
+    const found = [...new Set(matchPlain(query.plain).concat(matchFolded(query.folded)))].sort()
+    query.answers.set(matchPlain, found)
     return found
   }
 }

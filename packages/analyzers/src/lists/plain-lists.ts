@@ -1,11 +1,14 @@
 import { domainAndParents, foldDomain, isDomain } from '../names/addresses.ts'
 import { foldLetters } from '../text/fold.ts'
-import { wordsIn } from '../text/searchable.ts'
+import { wordsIn } from '../text/words.ts'
 import { type ListKind, splitPoints } from './list.ts'
 
 function exactly(entries: readonly { key: string }[]): (query: readonly string[]) => string[] {
   const keys = new Set(entries.map((entry) => entry.key))
-  return (query) => [...new Set(query.filter((candidate) => keys.has(candidate)))]
+  return (query) => {
+    const hits = query.filter((candidate) => keys.has(candidate))
+    return hits.length > 1 ? [...new Set(hits)] : hits
+  }
 }
 
 /** The query is lower-case words. */

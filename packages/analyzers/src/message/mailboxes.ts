@@ -10,11 +10,16 @@ export interface Mailbox {
 
 const LONGEST_FIELD = 32_000
 const BARE_ADDRESS = /^<?([\w.+=-]+@[\w.-]+)>?$/
+/** The usual form, which needs no parser: a name of plain words, quoted or not, and one address. */
+const NAMED_ADDRESS =
+  /^("?)(\w[\w.'-]{0,80}(?: [\w.'-]{1,80}){0,9})\1 <([\w+=-]+(?:\.[\w+=-]+){0,9}@[\w.-]+)>$/
 
 /** Encoded words are decoded only after parsing, so that a name can never turn into an address. */
 export function parseMailboxes(raw: string, charset: string): Mailbox[] {
   const bare = BARE_ADDRESS.exec(raw)?.[1]
   if (bare) return [{ name: '', address: foldAddress(bare) }]
+  const named = NAMED_ADDRESS.exec(raw)
+  if (named) return [{ name: named[2] ?? '', address: foldAddress(named[3] ?? '') }]
   // Bytes above ASCII move out of the range where the parser sees spaces and controls.
   const shielded = raw
     .slice(0, LONGEST_FIELD)

@@ -1,5 +1,6 @@
 import type { AttachmentSummary } from '@postern/shared'
 import { type HtmlDocument, readHtml } from '../html/document.ts'
+import { fileUnder } from '../lists/wildcard.ts'
 import { type Searchable, searchable } from '../text/searchable.ts'
 import { decodeText } from './charset.ts'
 import { decodeHeaderValue } from './encoded-words.ts'
@@ -53,34 +54,81 @@ function shownParts(part: Part): Part[] {
 
 const joined = (texts: string[]): string => texts.join('\n\n').slice(0, LONGEST_TEXT)
 
+function shownText(message: Message): string {
+  const shown = new Set(shownParts(message.structure.root))
+  const text = joined(message.bodies.filter((body) => shown.has(body.part)).map((body) => body.text))
+  return text.trim() ? text : message.allText
+}
+
+function linksOf({ bodies, documents }: Message): Link[] {
+  const plainTexts = bodies.filter((body) => !body.html || body.html.anchors.length === 0)
+  return findLinks(documents, joined(plainTexts.map((body) => body.text)))
+}
+
+function searchableOf(message: Message): Searchable {
+  const headers = message.fields
+    .filter((field) => !OPAQUE_HEADER.test(field.name))
+    .map((field) => message.decode(field))
+  // The bar keeps a phrase from matching across two fields.
+  return searchable([headers.join(' ¦ ').slice(0, 4 * LONGEST_HEADER), message.allText].join(' ¦ '))
+}
+
+function attachmentsOf({ structure }: Message): AttachmentSummary[] {
+  return structure.parts.flatMap((part) =>
+    part.names[0] === undefined
+      ? []
+      : [{ name: part.names[0], type: part.type, size: decodedBody(part).length }],
+  )
+}
+
 /** A read-only message. Everything is worked out on first use, and once. */
 export class Message {
   /** The bytes as they came, with CRLF line ends. */
   readonly raw: Buffer
   readonly structure: Structure
   readonly #known = new Map<unknown, unknown>()
+  readonly #byName = new Map<string, HeaderField[]>()
+  readonly #headers = new Map<string, string[]>()
+  readonly #mailboxes = new Map<string, Mailbox[]>()
+  /** For header text that does not name its own. */
+  readonly #charset: string
+  #bodies: Body[] | undefined
+  #documents: HtmlDocument[] | undefined
+  #text: string | undefined
+  #allText: string | undefined
 
   constructor(bytes: Buffer) {
     this.raw = toCrlf(bytes)
     this.structure = readStructure(this.raw)
+    this.#charset = this.structure.parts.find((part) => part.charset)?.charset ?? ''
+    for (const field of this.fields) fileUnder(this.#byName, field.name, field)
   }
 
-  #remember<T>(key: unknown, work: () => T): T {
-    if (!this.#known.has(key)) this.#known.set(key, work())
-    return this.#known.get(key) as T
-  }
-
-  /** Runs `work` once for this message, however many analyzers and recipients ask. */
-  once<T>(work: (message: Message) => T): T {
-    return this.#remember(work, () => work(this))
+  /**
+   * Runs `work` once for this message and these arguments, however many analyzers and recipients ask.
+   * The function and its arguments are compared by identity.
+   */
+  once<T, Arguments extends unknown[] = []>(
+    work: (message: Message, ...rest: Arguments) => T,
+    ...rest: Arguments
+  ): T {
+    let known = this.#known
+    let key: unknown = work
+    for (const argument of rest) {
+      if (!known.has(key)) known.set(key, new Map())
+      // Each argument leads to a map for the next one.
+      known = known.get(key) as Map<unknown, unknown>
+      key = argument
+    }
+    const value = known.get(key)
+    if (value !== undefined || known.has(key)) return value as T
+    const result = work(this, ...rest)
+    known.set(key, result)
+    return result
   }
 
   get fields(): readonly HeaderField[] {
     return this.structure.root.headers.fields
-  }
-
-  get #charset(): string {
-    return this.structure.parts.find((part) => part.charset)?.charset ?? ''
   }
 
   decode(field: HeaderField): string {
@@ -89,22 +137,26 @@ export class Message {
 
   /** The decoded values of every field with this lower-case name. */
   headers(name: string): string[] {
-    return this.#remember(`header ${name}`, () =>
-      this.fields.filter((field) => field.name === name).map((field) => this.decode(field)),
-    )
+    let values = this.#headers.get(name)
+    if (!values) {
+      values = this.#byName.get(name)?.map((field) => this.decode(field)) ?? []
+      this.#headers.set(name, values)
+    }
+    return values
   }
 
   header(name: string): string | undefined {
-    return this.headers(name)[0]
+    return this.#byName.has(name) ? this.headers(name)[0] : undefined
   }
 
   mailboxes(name: string): Mailbox[] {
-    return this.#remember(`mailboxes ${name}`, () =>
-      this.fields
-        .filter((field) => field.name === name)
-        .slice(0, 100)
-        .flatMap((field) => parseMailboxes(field.raw, this.#charset)),
-    )
+    let mailboxes = this.#mailboxes.get(name)
+    if (!mailboxes) {
+      const fields = this.#byName.get(name)?.slice(0, 100) ?? []
+      mailboxes = fields.flatMap((field) => parseMailboxes(field.raw, this.#charset))
+      this.#mailboxes.set(name, mailboxes)
+    }
+    return mailboxes
   }
 
   get from(): Mailbox {
@@ -118,53 +170,38 @@ export class Message {
 
   /** Every text and HTML part that is not an attachment. */
   get bodies(): Body[] {
-    return this.#remember('bodies', () => this.structure.parts.filter(isBody).map(readBody))
+    this.#bodies ??= this.structure.parts.filter(isBody).map(readBody)
+    return this.#bodies
   }
 
   get documents(): HtmlDocument[] {
-    return this.bodies.flatMap((body) => body.html ?? [])
+    this.#documents ??= this.bodies.map((body) => body.html).filter((html) => html !== undefined)
+    return this.#documents
   }
 
   /** What a reader sees. */
   get text(): string {
-    return this.#remember('text', () => {
-      const shown = new Set(shownParts(this.structure.root))
-      const text = joined(this.bodies.filter((body) => shown.has(body.part)).map((body) => body.text))
-      return text.trim() ? text : this.allText
-    })
+    this.#text ??= shownText(this)
+    return this.#text
   }
 
   /** The visible text of every alternative. */
   get allText(): string {
-    return this.#remember('allText', () => joined(this.bodies.map((body) => body.text)))
+    this.#allText ??= joined(this.bodies.map((body) => body.text))
+    return this.#allText
   }
 
   get links(): Link[] {
-    return this.#remember('links', () => {
-      const plainTexts = this.bodies.filter((body) => !body.html || body.html.anchors.length === 0)
-      return findLinks(this.documents, joined(plainTexts.map((body) => body.text)))
-    })
+    return this.once(linksOf)
   }
 
   /** The headers and text, ready for word lists. */
   get searchable(): Searchable {
-    return this.#remember('searchable', () => {
-      const headers = this.fields
-        .filter((field) => !OPAQUE_HEADER.test(field.name))
-        .map((field) => this.decode(field))
-      // The bar keeps a phrase from matching across two fields.
-      return searchable([headers.join(' ¦ ').slice(0, 4 * LONGEST_HEADER), this.allText].join(' ¦ '))
-    })
+    return this.once(searchableOf)
   }
 
   /** Every part with a file name. */
   get attachments(): AttachmentSummary[] {
-    return this.#remember('attachments', () =>
-      this.structure.parts.flatMap((part) =>
-        part.names[0] === undefined
-          ? []
-          : [{ name: part.names[0], type: part.type, size: decodedBody(part).length }],
-      ),
-    )
+    return this.once(attachmentsOf)
   }
 }

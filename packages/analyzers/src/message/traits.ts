@@ -17,10 +17,14 @@ export function authorOf(message: Message): Mailbox {
     : { name, address: message.mailboxes('reply-to')[0]?.address ?? from.address }
 }
 
-export function visibleRecipients(message: Message): Mailbox[] {
+function namedIn(message: Message): Mailbox[] {
   return [...message.mailboxes('to'), ...message.mailboxes('cc')].filter((mailbox) =>
     mailbox.address.includes('@'),
   )
+}
+
+export function visibleRecipients(message: Message): readonly Mailbox[] {
+  return message.once(namedIn)
 }
 
 /** It answers another message, and quotes it. */

@@ -2,11 +2,12 @@ import { domainToASCII } from 'node:url'
 import { getDomain } from 'tldts'
 
 const LABEL = /^(?!-)[a-z0-9_-]{1,63}(?<!-)$/
+const MOST_LABELS = 12
 const LOCAL_PART = /^[^\s\p{Cc}@<>(),;:\\"[\]]+$/u
 
 /** Lower case, with international labels as punycode: the one form in which domains are compared. */
 export function foldDomain(domain: string): string {
-  const lower = domain.toLowerCase().replace(/\.$/, '')
+  const lower = (domain.endsWith('.') ? domain.slice(0, -1) : domain).toLowerCase()
   return /^[ -~]*$/.test(lower) ? lower : domainToASCII(lower) || lower
 }
 
@@ -29,7 +30,7 @@ export function domainOf(address: string): string {
 
 /** `ann+shop@example.org` becomes `ann@example.org`. */
 export function withoutTag(address: string): string {
-  return address.replace(/^([^+@]+)\+[^@]*/, '$1')
+  return address.includes('+') ? address.replace(/^([^+@]+)\+[^@]*/, '$1') : address
 }
 
 export function isDomain(foldedDomain: string): boolean {
@@ -52,6 +53,8 @@ export function sameOrganisation(one: string, other: string): boolean {
 
 /** `a.b.org`, `b.org`, `org`. */
 export function domainAndParents(domain: string): string[] {
-  const labels = domain.split('.').slice(-12)
-  return labels.map((_, index) => labels.slice(index).join('.'))
+  const names = [domain]
+  for (let dot = domain.indexOf('.'); dot !== -1; dot = domain.indexOf('.', dot + 1))
+    names.push(domain.slice(dot + 1))
+  return names.length > MOST_LABELS ? names.slice(-MOST_LABELS) : names
 }

@@ -1,10 +1,12 @@
 import senderWords from '../../data/sender-words.json' with { type: 'json' }
 import type { ListEntry, ListKind } from '../../lists/list.ts'
 import { phraseList } from '../../lists/phrase-list.ts'
+import { fileUnder } from '../../lists/wildcard.ts'
 import { foldDomain, isDomain, organisationOf } from '../../names/addresses.ts'
 import { imitates, nameOfDomain, shapeOf } from '../../names/look-alikes.ts'
 import { foldLetters, foldText, plainText } from '../../text/fold.ts'
-import { type Searchable, wordsIn } from '../../text/searchable.ts'
+import type { Searchable } from '../../text/searchable.ts'
+import { wordsIn } from '../../text/words.ts'
 
 const SENDER_WORDS = new Set(senderWords.map(foldText))
 
@@ -42,7 +44,10 @@ function compileDomains(entries: readonly ListEntry[]): (domain: string) => stri
     .filter((entry) => !isAmbiguous(entry))
     .map(({ key }) => ({ key, label: labelOf(key) }))
     .filter(({ label }) => label.length >= 5)
-  const byShape = new Map(distinct.map(({ key, label }) => [shapeOf(label), key]))
+    .map(({ key, label }) => ({ key, label, shape: shapeOf(label) }))
+  const byShape = new Map(distinct.map(({ key, shape }) => [shape, key]))
+  const byInitial = new Map<string | undefined, typeof distinct>()
+  for (const brand of distinct) if (brand.label.length >= 6) fileUnder(byInitial, brand.label[0], brand)
   return (domain) => {
     const name = nameOfDomain(domain)
     const subdomains = domain.slice(0, -organisationOf(domain).length)
@@ -51,11 +56,9 @@ function compileDomains(entries: readonly ListEntry[]): (domain: string) => stri
       ...name.split('-'),
       ...(/([^.]+)\.(?:com|net|org|co|de)\./.exec(subdomains)?.slice(1) ?? []),
     ]
-    const misspelt = distinct
-      .filter(
-        ({ label }) =>
-          label.length >= 6 && label[0] === name[0] && (name.startsWith(label) || imitates(name, label)),
-      )
+    const nameShape = shapeOf(name)
+    const misspelt = (byInitial.get(name[0]) ?? [])
+      .filter(({ label, shape }) => name.startsWith(label) || imitates(name, label, shape === nameShape))
       .map(({ key }) => key)
     return [...new Set([...pieces.flatMap((piece) => byShape.get(shapeOf(piece)) ?? []), ...misspelt])]
   }

@@ -3,6 +3,7 @@ import { phraseList } from '../../lists/phrase-list.ts'
 import { numbersIn } from '../../lists/plain-lists.ts'
 import type { Message } from '../../message/message.ts'
 import { authoredLinks, authorOf } from '../../message/traits.ts'
+import { singleSpaced } from '../../text/fold.ts'
 import { type Searchable, searchable } from '../../text/searchable.ts'
 
 const THEMES = [
@@ -45,10 +46,9 @@ export const lureList: ListKind<Searchable> = {
 }
 
 export function openingOf(message: Message): Searchable {
-  const text = message.text
-    .slice(0, 20_000)
-    .replace(/https?:\/\/\S+|\p{Default_Ignorable_Code_Point}/gu, '')
-    .replace(/\s+/g, ' ')
+  const text = singleSpaced(
+    message.text.slice(0, 20_000).replace(/https?:\/\/\S+|\p{Default_Ignorable_Code_Point}/gu, ''),
+  )
   return searchable(
     `${message.once(authorOf).name} ¦ ${message.subject.slice(0, 300)} ¦ ${text.slice(0, OPENING)}`,
   )

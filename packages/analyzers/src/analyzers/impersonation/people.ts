@@ -1,7 +1,7 @@
 import type { ListKind } from '../../lists/list.ts'
 import { foldAddress, isAddress } from '../../names/addresses.ts'
 import { foldText, plainText } from '../../text/fold.ts'
-import { wordsIn } from '../../text/searchable.ts'
+import { wordsIn } from '../../text/words.ts'
 
 const namesIn = (text: string): string[] =>
   wordsIn(foldText(text)).filter((word) => word.length > 1 || !/[a-z]/.test(word))

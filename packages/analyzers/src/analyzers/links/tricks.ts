@@ -52,14 +52,20 @@ export function isOnSharedPlatform({ host }: Link): boolean {
 
 /** Where a link that carries another link will send its reader. */
 export function redirectTarget({ url, site }: Link): Link | undefined {
-  const carried = [...url.searchParams.values()].find((value) => /^https?:\/\//i.test(value))
+  // Reading a query's parameters is costly, and few can hold a link.
+  const mayCarry = /=(?:http|h?t{0,2}%)/i.test(url.search)
+  const carried = (mayCarry ? [...url.searchParams.values()] : []).find((value) =>
+    /^https?:\/\//i.test(value),
+  )
   const amp = /^\/amp\/s\/(.+)/.exec(url.pathname)?.[1]
-  const target = toLink(carried ?? (amp ? `https://${amp}` : ''))
+  if (!carried && !amp) return undefined
+  const target = toLink(carried ?? `https://${amp}`)
   return target?.site === site ? undefined : target
 }
 
 /** Fake login pages get the victim's address this way, to fill it in without their server's log showing it. */
 export function carriesAddress({ url }: Link, address: string): boolean {
+  if (url.hash === '') return false
   const encoded = Buffer.from(address).toString('base64').replace(/.?=+$/, '')
   return url.hash.toLowerCase().includes(address) || url.hash.includes(encoded)
 }

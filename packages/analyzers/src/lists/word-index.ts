@@ -1,0 +1,60 @@
+import { HashSet } from '../text/hash-set.ts'
+import { EMPTY_HASH, extendHash, type TextView } from '../text/words.ts'
+import { fileUnder } from './wildcard.ts'
+
+export function hashWord(word: string): number {
+  let hash = EMPTY_HASH
+  for (let at = 0; at < word.length; at++) hash = extendHash(hash, word.charCodeAt(at))
+  return hash
+}
+
+/** Values filed under a word, or under a word's start or end. A search costs by the text, and not by their number. */
+export class WordIndex<T> {
+  readonly #values = new Map<number, T[]>()
+  /** The keys of `#values`, and for a start or an end each step towards one, so that most words are left at once. */
+  readonly #steps = new HashSet(0)
+  readonly #part: 'whole' | 'start' | 'end'
+
+  constructor(part: 'whole' | 'start' | 'end') {
+    this.#part = part
+  }
+
+  add(word: string, value: T): void {
+    let hash = EMPTY_HASH
+    for (let step = 0; step < word.length; step++) {
+      hash = extendHash(hash, word.charCodeAt(this.#part === 'end' ? word.length - 1 - step : step))
+      if (this.#part !== 'whole' || step === word.length - 1) this.#steps.add(hash)
+    }
+    fileUnder(this.#values, hash, value)
+  }
+
+  /** Adds to `found` each group of values that a word of the text leads to. */
+  collect(view: TextView, found: Set<T[]>): void {
+    if (this.#values.size === 0) return
+    if (this.#part !== 'whole') this.#collectAffixes(view, found)
+    else if (this.#values.size < view.hashes.length / 4) {
+      for (const hash of this.#values.keys()) if (view.words.has(hash)) this.#take(hash, found)
+    } else {
+      for (const hash of view.hashes) if (this.#steps.has(hash)) this.#take(hash, found)
+    }
+  }
+
+  #collectAffixes({ text, starts, ends }: TextView, found: Set<T[]>): void {
+    const isBackwards = this.#part === 'end'
+    for (let index = 0; index < starts.length; index++) {
+      const start = starts[index] ?? 0
+      const end = ends[index] ?? 0
+      let hash = EMPTY_HASH
+      for (let step = 0; step < end - start; step++) {
+        hash = extendHash(hash, text.charCodeAt(isBackwards ? end - 1 - step : start + step))
+        if (!this.#steps.has(hash)) break
+        this.#take(hash, found)
+      }
+    }
+  }
+
+  #take(hash: number, found: Set<T[]>): void {
+    const values = this.#values.get(hash)
+    if (values) found.add(values)
+  }
+}

@@ -12,6 +12,7 @@ import { InputError } from './errors.ts'
 import type { HostPort } from './host-port.ts'
 import { startWebServer } from './http/server.ts'
 import { startIndexer } from './jail/search/indexer.ts'
+import { createMessageStore } from './jail/storage.ts'
 import { recordRefusals } from './jail/tracking.ts'
 import { createMetrics } from './monitoring/metrics.ts'
 import { startMonitoring } from './monitoring/monitoring.ts'
@@ -90,13 +91,20 @@ export async function startGateway(
       'reconcile-stamps': async () => void (await reconcileStamps({ ...services, scanner })),
       'follow-up': createFollowUpTask({ ...services, scanner }),
     }
-    stops.push((await startJobRunner(database, tasks, log)).stop)
+    stops.push((await startJobRunner(database, tasks, services.courier.carried, log)).stop)
     await scanner.ready()
     stops.push(startIndexer({ ...services, scanner }))
 
     const seen = createSeenSenders(services)
     stops.push(seen.close, await joinRoll(services, live))
-    const intake = { ...services, scanner: metrics.measuring(scanner), live, seen, hasDns: Boolean(dns) }
+    const intake = {
+      ...services,
+      scanner: metrics.measuring(scanner),
+      store: createMessageStore(database.mailPool),
+      live,
+      seen,
+      hasDns: Boolean(dns),
+    }
     const listener = await startListener({
       ...intake,
       certificates,

@@ -13,8 +13,8 @@ import { loadSecretKey } from './data-folder/secret-key.ts'
 import { createSite, type Site } from './data-folder/site.ts'
 import { type Changes, createChanges } from './database/changes.ts'
 import { type Database, openDatabase } from './database/database.ts'
-import { attemptBatch } from './delivery/attempt.ts'
 import { createConnections } from './delivery/connections.ts'
+import { type Courier, createCourier } from './delivery/courier.ts'
 import { createRouter } from './delivery/router.ts'
 import { createResolver } from './dns/resolver.ts'
 import type { Environment } from './environment.ts'
@@ -54,6 +54,7 @@ export interface Services {
   state: SenderState
   models: ReturnType<typeof createModelPort>
   dns: Dns | undefined
+  courier: Courier
   tasks: TaskList
   close(): Promise<void>
 }
@@ -75,13 +76,10 @@ export async function openServices(environment: Environment, logLevel: string): 
   const router = createRouter({ hosts, database, changes, directory, secrets, dns, relay: environment.relay })
   const connections = createConnections(transcripts.outgoing)
   const state = createSenderState(database)
+  const courier = createCourier({ database, layers, router, connections, log, activity })
 
   const tasks: TaskList = {
-    deliver: (payload) =>
-      attemptBatch(
-        { database, layers, router, connections, log, activity },
-        z.object({ batch: z.string() }).parse(payload).batch,
-      ),
+    deliver: (payload) => courier.deliver(z.object({ batch: z.string() }).parse(payload).batch),
     async 'report-failures'(payload) {
       await reportFailures(
         database,
@@ -143,6 +141,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     state,
     models: createModelPort(database, changes),
     dns,
+    courier,
     tasks,
     close,
   }

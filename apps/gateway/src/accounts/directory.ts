@@ -1,4 +1,5 @@
 import { AccountType, type Limits } from '@postern/shared'
+import { batched, isRefusedStatement } from '../database/batching.ts'
 import { type Changes, cached, DIRECTORY } from '../database/changes.ts'
 import type { Database } from '../database/database.ts'
 
@@ -32,10 +33,11 @@ export interface Directory {
 
 const CACHE = { max: 20_000, sharedTopic: DIRECTORY }
 
-const OWNER = `
-  SELECT id, "tenantId", type, address, ARRAY(SELECT address FROM aliases WHERE "accountId" = accounts.id) AS aliases,
+const OWNERS = `
+  SELECT asked, id, "tenantId", type, address, ARRAY(SELECT address FROM aliases WHERE "accountId" = accounts.id) AS aliases,
     EXISTS (SELECT FROM settings WHERE layer = accounts.id::text AND key = 'greylist.enabled') AS "setsGreylisting"
-  FROM accounts WHERE address = $1 OR id = (SELECT "accountId" FROM aliases WHERE address = $1)`
+  FROM json_array_elements_text($1) AS asked JOIN accounts ON id = coalesce(
+    (SELECT id FROM accounts WHERE address = asked), (SELECT "accountId" FROM aliases WHERE address = asked))`
 
 const DOMAIN = `
   SELECT domains.name, "tenantId", "primary", suspended AS "isSuspended"
@@ -44,7 +46,7 @@ const DOMAIN = `
 const LIMITS = 'SELECT "maxAccounts", "maxMegabytes", "maxMessagesPerHour" FROM tenants WHERE id = $1'
 const NO_LIMITS = { maxAccounts: null, maxMegabytes: null, maxMessagesPerHour: null }
 
-export function createDirectory({ pool, prisma }: Database, changes: Changes): Directory {
+export function createDirectory({ mailPool: pool, prisma }: Database, changes: Changes): Directory {
   /** Named, so that each connection plans the statement only once. */
   async function first<Row extends object>(
     name: string,
@@ -53,10 +55,16 @@ export function createDirectory({ pool, prisma }: Database, changes: Changes): D
   ): Promise<Row | undefined> {
     return (await pool.query<Row>({ name, text, values: [key] })).rows[0]
   }
+  async function ownersOf(addresses: string[]): Promise<(Owner | undefined)[]> {
+    const values = [JSON.stringify(addresses)]
+    const { rows } = await pool.query<Owner & { asked: string }>({ name: 'owners', text: OWNERS, values })
+    const owners = new Map(rows.map(({ asked, ...owner }) => [asked, owner]))
+    return addresses.map((address) => owners.get(address))
+  }
   return {
     domain: cached(changes, CACHE, (name) => first<LocalDomain>('domain', DOMAIN, name)),
     // Not cached: with many accounts nearly every address would miss, and any change would empty it.
-    owner: (address) => first<Owner>('owner', OWNER, address),
+    owner: batched(ownersOf, { mayBeOnesFault: isRefusedStatement }),
     limits: cached(
       changes,
       CACHE,

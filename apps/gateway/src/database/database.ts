@@ -10,8 +10,10 @@ export type Transaction = Prisma.TransactionClient
 
 export interface Database {
   prisma: PrismaClient
-  /** For plain SQL on the path of every message. */
+  /** Prisma's, for plain SQL. */
   pool: pg.Pool
+  /** For the statements on the path of every message, which so never wait behind a search or an import. */
+  mailPool: pg.Pool
   connection: pg.ClientConfig
   transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T>
   close(): Promise<void>
@@ -19,6 +21,13 @@ export interface Database {
 
 /** Prisma's own five seconds are too few for a large import. */
 const TRANSACTION_LIMITS = { maxWait: 30_000, timeout: 30 * 60_000 }
+
+/**
+ * Each of the mail's statements finds a few rows by their keys. Left to itself, the planner reads whole
+ * tables while they are nearly empty, and keeps that plan while a burst of mail fills them.
+ */
+const BY_KEYS = `SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off;
+  SET plan_cache_mode = force_generic_plan`
 
 export function createPool(config: pg.PoolConfig): pg.Pool {
   const pool = new pg.Pool(config)
@@ -40,10 +49,11 @@ export async function openDatabase(
     keepAlive: true,
   }
   const pool = createPool({ ...connection, max: 10 })
+  const mailPool = createPool({ ...connection, max: 5, onConnect: (client) => client.query(BY_KEYS) })
   const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
   async function close(): Promise<void> {
     await prisma.$disconnect()
-    await pool.end()
+    await Promise.all([pool.end(), mailPool.end()])
     await embedded?.release()
   }
   try {
@@ -58,6 +68,7 @@ export async function openDatabase(
   return {
     prisma,
     pool,
+    mailPool,
     connection,
     close,
     transaction: (work) => prisma.$transaction(work, TRANSACTION_LIMITS),

@@ -16,6 +16,13 @@ export type DeliveryRow = Omit<Delivery, 'patch' | 'kind' | 'tries'> & { patch: 
 export const ENQUEUE = `(graphile_worker.add_job('deliver', json_build_object('batch', batch),
   job_key := batch::text, run_at := due, max_attempts := 32000)).id`
 
+/** The same jobs for each `batch` of the table `claims`, but as if a worker had just taken them. */
+export const ENQUEUE_CLAIMED = `
+  INSERT INTO graphile_worker._private_jobs (task_id, payload, key, max_attempts, attempts, locked_at, locked_by)
+  SELECT tasks.id, json_build_object('batch', batch), batch::text, 32000, 1, now(), 'courier'
+  FROM claims, graphile_worker._private_tasks AS tasks WHERE identifier = 'deliver'
+  RETURNING id, key`
+
 export function newDelivery(
   fields: Pick<
     DeliveryRow,

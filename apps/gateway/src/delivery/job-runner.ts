@@ -11,6 +11,7 @@ import {
 } from 'graphile-worker'
 import type { Logger } from 'pino'
 import { createPool, type Database } from '../database/database.ts'
+import type { Courier } from './courier.ts'
 
 export interface JobRunner {
   stop(): Promise<void>
@@ -41,6 +42,7 @@ function jobLogger(log: Logger): JobLogger {
 export async function startJobRunner(
   database: Database,
   taskList: TaskList,
+  carried: Courier['carried'],
   log: Logger,
 ): Promise<JobRunner> {
   // Losing a job's last word in a crash only repeats the job, so these commits need not wait for the disk.
@@ -95,7 +97,7 @@ export async function startJobRunner(
     if (isRenewing) return
     isRenewing = true
     try {
-      await pgPool.query(RENEW_AND_FREE, [[...running]])
+      await pgPool.query(RENEW_AND_FREE, [[...running, ...carried.keys()]])
       if (!needsRestart) return
       const broken = runner
       runner = await start()
@@ -114,7 +116,7 @@ export async function startJobRunner(
     async stop() {
       // A delivery that outlasts this is taken up again when its lock lapses.
       await Promise.race([
-        runner.stop().catch(() => {}),
+        Promise.all([runner.stop().catch(() => {}), ...carried.values()]),
         new Promise((resolve) => setTimeout(resolve, STOP_MS).unref()),
       ])
       clearInterval(timer)

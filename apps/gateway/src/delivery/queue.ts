@@ -4,7 +4,7 @@ import type { Database, Transaction } from '../database/database.ts'
 import { containing, idCursor } from '../database/filters.ts'
 import type { Delivery } from '../database/generated/client.ts'
 import { NotFound } from '../errors.ts'
-import { dropContentIfUnneeded } from '../jail/storage.ts'
+import { dropContentIfUnneeded } from '../jail/contents.ts'
 import { enqueue } from './deliveries.ts'
 
 const UNDELIVERED = { in: ['waiting', 'failed'] }
@@ -55,8 +55,10 @@ export async function listQueue(
 export async function flushQueue({ pool }: Database, tenantId?: string, id?: string): Promise<number> {
   const { rows } = await pool.query<{ count: number }>(
     `WITH due AS (
-       UPDATE deliveries SET "nextAttemptAt" = now() WHERE state = 'waiting' AND ($1::uuid IS NULL OR "tenantId" = $1)
-         AND ($2::uuid IS NULL OR id = $2) RETURNING batch),
+       UPDATE deliveries SET "nextAttemptAt" = now() WHERE id IN (
+         SELECT id FROM deliveries WHERE state = 'waiting' AND ($1::uuid IS NULL OR "tenantId" = $1)
+           AND ($2::uuid IS NULL OR id = $2) FOR UPDATE SKIP LOCKED)
+       RETURNING batch),
      jobs AS (
        UPDATE graphile_worker._private_jobs SET run_at = now() WHERE locked_at IS NULL AND key IN (SELECT batch::text FROM due))
      SELECT count(*)::int, pg_notify('jobs:insert', '{"count":100}') FROM due`,

@@ -4,8 +4,8 @@ import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
 import { NotFound } from '../errors.ts'
 import { challengeStateOf, toReplyNote, WITH_CHALLENGE } from '../responses/replies/records.ts'
+import { dropContentIfUnneeded } from './contents.ts'
 import { actsAsMaster, reachOf, type Viewer } from './scope.ts'
-import { dropContentIfUnneeded } from './storage.ts'
 
 export const WITH_MESSAGE = {
   message: true,

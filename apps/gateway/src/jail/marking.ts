@@ -1,9 +1,9 @@
 import { type Label, Message } from '@postern/analyzers'
 import { Forbidden } from '../errors.ts'
 import { type CorrectionNeeds, correct } from '../learning/corrections.ts'
+import { loadBytes } from './contents.ts'
 import { type Entry, findEntry, mayRelease } from './entries.ts'
 import { actsAsMaster, type Viewer } from './scope.ts'
-import { loadBytes } from './storage.ts'
 
 export async function loadMessage(
   { database }: Pick<CorrectionNeeds, 'database'>,

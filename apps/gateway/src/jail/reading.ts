@@ -1,10 +1,10 @@
 import type { JailMessage, MessageSource } from '@postern/shared'
 import { Forbidden } from '../errors.ts'
+import { loadBytes } from './contents.ts'
 import { type Entry, findEntry, mayRelease, reportOf } from './entries.ts'
 import { admitReader, type ReaderNeeds, readingRights, requireReader } from './readers.ts'
 import { type RenderNeeds, render } from './rendering.ts'
 import type { Viewer } from './scope.ts'
-import { loadBytes } from './storage.ts'
 
 type Needs = ReaderNeeds & RenderNeeds
 

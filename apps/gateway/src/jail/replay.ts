@@ -9,7 +9,7 @@ import type { Services } from '../services.ts'
 import type { Layer } from '../settings/layers.ts'
 import { scanningSection } from '../settings/sections.ts'
 import { readHostname } from '../smtp/policy.ts'
-import { decompress } from './storage.ts'
+import { decompress } from './contents.ts'
 
 export interface ReplayNeeds extends Pick<Services, 'database' | 'layers'> {
   scanner: Scanner

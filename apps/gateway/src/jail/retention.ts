@@ -1,8 +1,8 @@
 import type { Database } from '../database/database.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { jailSection, scoreSection } from '../settings/sections.ts'
+import { IS_UNNEEDED } from './contents.ts'
 import { IN_JAIL } from './entries.ts'
-import { IS_UNNEEDED } from './storage.ts'
 
 interface Needs {
   database: Database

@@ -1,11 +1,10 @@
-import { promisify } from 'node:util'
-import { deflate, inflate } from 'node:zlib'
 import type { Finding } from '@postern/shared'
 import type { Pool } from 'pg'
+import { batched, isRefusedStatement } from '../database/batching.ts'
+import { toJson } from '../database/clean-text.ts'
 import type { Transaction } from '../database/database.ts'
 import type { Message, Recipient } from '../database/generated/client.ts'
-import { type DeliveryRow, ENQUEUE } from '../delivery/deliveries.ts'
-import { NotFound } from '../errors.ts'
+import { type DeliveryRow, ENQUEUE, ENQUEUE_CLAIMED } from '../delivery/deliveries.ts'
 
 export type RecipientRow = Omit<Recipient, 'findings' | 'binnedAt'> & { findings: Finding[] }
 
@@ -18,101 +17,85 @@ export interface StoredMessage {
   /** All of one batch. */
   deliveries: DeliveryRow[]
   followUps?: { recipientId: string; name: string; messageId: string; patch: object[] | null }[]
+  /** This node makes the first try itself, so the job starts out locked. */
+  wantsClaim?: boolean
 }
 
-/** Level 3 takes half the time of the default, and mail comes out a few per cent larger. */
-export const compress = (raw: Buffer): Promise<Buffer> => promisify(deflate)(raw, { level: 3 })
-export const decompress = (compressed: Uint8Array): Promise<Buffer> => promisify(inflate)(compressed)
+/** Resolves once the message is on disk: to the id of its job, if this node now holds that. */
+export type MessageStore = (stored: StoredMessage) => Promise<string | undefined>
 
-export async function loadBytes(db: Transaction, messageId: string): Promise<{ raw: Buffer; trace: string }> {
-  const content = await db.content.findUnique({
-    where: { messageId },
-    select: { compressed: true, trace: true },
-  })
-  if (!content) throw new NotFound('The message is no longer stored')
-  return { raw: await decompress(content.compressed), trace: content.trace }
-}
-
-/** PostgreSQL takes neither a NUL nor half a surrogate pair. */
-function toJson(value: unknown): string {
-  const json = JSON.stringify(value)
-  if (!/\\u(0000|d[89a-f])/.test(json)) return json
-  return JSON.stringify(value, (_, each) =>
-    typeof each === 'string' ? each.toWellFormed().replaceAll('\0', '\ufffd') : each,
-  )
-}
-
-const INSERTS = `
-  WITH message AS (INSERT INTO messages SELECT * FROM json_populate_record(null::messages, $1) RETURNING id),
+/** The bytes come joined in one parameter, since an array of them would travel as hexadecimal text. */
+const STORE = `
+  WITH part AS (
+      SELECT * FROM json_to_recordset($1::json) AS part (id uuid, start int, length int, trace text, facts text,
+        "isJailed" bool, "hasFollowUps" bool, batch uuid, "wantsClaim" bool)),
+    message AS (INSERT INTO messages SELECT * FROM json_populate_recordset(null::messages, $3)),
     content AS (
       INSERT INTO contents ("messageId", compressed, trace, facts)
-      SELECT id, $2, $3, $4 FROM message WHERE $2::bytea IS NOT NULL),
-    search AS (INSERT INTO search_texts ("messageId") SELECT id FROM message WHERE $8),
-    recipients AS (INSERT INTO recipients SELECT * FROM json_populate_recordset(null::recipients, $5)),
-    deliveries AS (INSERT INTO deliveries SELECT * FROM json_populate_recordset(null::deliveries, $6))`
-const QUEUE = `SELECT ${ENQUEUE} FROM (SELECT $7::uuid AS batch, now() AS due) AS job WHERE batch IS NOT NULL`
-const STORE = `${INSERTS} ${QUEUE}`
-/** Deliveries have priority 0, and so go first. */
-const STORE_WITH_FOLLOW_UPS = `${INSERTS},
-    due AS (INSERT INTO follow_ups SELECT * FROM json_populate_recordset(null::follow_ups, $9))
-  ${QUEUE}
+      SELECT id, substring($2::bytea FROM start FOR length), trace, facts FROM part WHERE length > 0),
+    search AS (INSERT INTO search_texts ("messageId") SELECT id FROM part WHERE "isJailed"),
+    recipients AS (INSERT INTO recipients SELECT * FROM json_populate_recordset(null::recipients, $4)),
+    deliveries AS (INSERT INTO deliveries SELECT * FROM json_populate_recordset(null::deliveries, $5)),
+    due AS (INSERT INTO follow_ups SELECT * FROM json_populate_recordset(null::follow_ups, $6)),
+    claims AS (SELECT batch FROM part WHERE "wantsClaim" AND batch IS NOT NULL),
+    claimed AS (${ENQUEUE_CLAIMED})
+  SELECT id, key AS "claimedBatch" FROM claimed
   UNION ALL
-  SELECT (graphile_worker.add_job('follow-up', json_build_object('messageId', id), priority := 10)).id FROM message`
+  SELECT ${ENQUEUE}, null FROM (SELECT batch, now() AS due FROM part) AS job
+  WHERE batch IS NOT NULL AND batch::text NOT IN (SELECT key FROM claimed)
+  UNION ALL
+  -- Deliveries have priority 0, and so go first.
+  SELECT (graphile_worker.add_job('follow-up', json_build_object('messageId', id), priority := 10)).id, null
+  FROM part WHERE "hasFollowUps"`
 
-function valuesOf({
-  message,
-  compressed,
-  trace,
-  facts,
-  recipients,
-  deliveries,
-  followUps = [],
-}: StoredMessage): unknown[] {
-  const isJailed = recipients.some((recipient) => recipient.jailKind)
-  const isReadAgain = isJailed || followUps.length > 0
-  const bytes = isReadAgain || deliveries.length > 0 ? compressed : null
-
-  const factsText = JSON.stringify(isReadAgain ? facts : {})
+function valuesOf(messages: readonly StoredMessage[]): unknown[] {
+  const kept: Buffer[] = []
+  let end = 1
+  const parts = messages.map((stored) => {
+    const { message, compressed, trace, facts, recipients, deliveries, followUps = [] } = stored
+    const isJailed = recipients.some((recipient) => recipient.jailKind)
+    const isReadAgain = isJailed || followUps.length > 0
+    const length = isReadAgain || deliveries.length > 0 ? compressed.length : 0
+    if (length > 0) kept.push(compressed)
+    end += length
+    return {
+      id: message.id,
+      start: end - length,
+      length,
+      trace,
+      facts: JSON.stringify(isReadAgain ? facts : {}),
+      isJailed,
+      hasFollowUps: followUps.length > 0,
+      batch: deliveries[0]?.batch,
+      wantsClaim: stored.wantsClaim,
+    }
+  })
   return [
-    toJson(message),
-    bytes,
-    trace,
-    factsText,
-    toJson(recipients),
-    toJson(deliveries),
-    deliveries[0]?.batch ?? null,
-    isJailed,
+    toJson(parts),
+    Buffer.concat(kept),
+    toJson(messages.map(({ message }) => message)),
+    toJson(messages.flatMap(({ recipients }) => recipients)),
+    toJson(messages.flatMap(({ deliveries }) => deliveries)),
+    toJson(messages.flatMap(({ followUps }) => followUps ?? [])),
   ]
 }
 
-/** One statement, and so one transaction: the message, every verdict, the deliveries and their job. */
-export async function storeMessage(pool: Pool, stored: StoredMessage): Promise<void> {
-  const values = valuesOf(stored)
-  await pool.query(
-    stored.followUps?.length
-      ? {
-          name: 'store-with-follow-ups',
-          text: STORE_WITH_FOLLOW_UPS,
-          values: [...values, toJson(stored.followUps)],
-        }
-      : { name: 'store-message', text: STORE, values },
-  )
+/** One statement, and so one transaction, stores the messages that came together with all their verdicts, deliveries and jobs. */
+export function createMessageStore(pool: Pool): MessageStore {
+  async function store(messages: StoredMessage[]): Promise<(string | undefined)[]> {
+    const { rows } = await pool.query<{ id: string; claimedBatch: string | null }>({
+      name: 'store-messages',
+      text: STORE,
+      values: valuesOf(messages),
+    })
+    return messages.map(({ deliveries }) => rows.find((row) => row.claimedBatch === deliveries[0]?.batch)?.id)
+  }
+  return batched(store, {
+    bytesOf: ({ compressed }) => compressed.length,
+    mayBeOnesFault: isRefusedStatement,
+  })
 }
 
 export async function storeMessageIn(tx: Transaction, stored: StoredMessage): Promise<void> {
-  await tx.$executeRawUnsafe(STORE, ...valuesOf(stored))
-}
-
-/** The condition under which nobody needs a row of `contents` any more. */
-export const IS_UNNEEDED = `
-  NOT EXISTS (SELECT FROM recipients WHERE "messageId" = contents."messageId" AND "jailKind" IS NOT NULL)
-  AND NOT EXISTS (SELECT FROM deliveries WHERE "messageId" = contents."messageId" AND state IN ('waiting', 'failed'))
-  AND NOT EXISTS (SELECT FROM follow_ups WHERE "messageId" = contents."messageId")`
-
-export async function dropContentIfUnneeded(pool: Pool, messageId: string): Promise<void> {
-  await pool.query({
-    name: 'drop-content',
-    text: `DELETE FROM contents WHERE "messageId" = $1 AND ${IS_UNNEEDED}`,
-    values: [messageId],
-  })
+  await tx.$executeRawUnsafe(STORE, ...valuesOf([stored]))
 }

@@ -9,7 +9,7 @@ import {
 } from '@postern/analyzers'
 import { type Changes, cached } from '../database/changes.ts'
 import type { Database, Transaction } from '../database/database.ts'
-import { compress, decompress } from '../jail/storage.ts'
+import { compress, decompress } from '../jail/contents.ts'
 import { formatModel, MODEL_FORMAT, parseModel } from './model-file.ts'
 
 /** A tenant's model, or with an account that user's personal layer. */

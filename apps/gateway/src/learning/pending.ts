@@ -1,6 +1,6 @@
 import { fileUnder, pruneWords } from '@postern/analyzers'
 import type { Database, Transaction } from '../database/database.ts'
-import { compress, decompress } from '../jail/storage.ts'
+import { compress, decompress } from '../jail/contents.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { changeModel, kindOf, layerOf, lockModels, type ModelOwner, today } from './model-store.ts'
 import { learningSection } from './section.ts'

@@ -3,7 +3,7 @@ import { AccountType } from '@postern/shared'
 
 import type { Database, Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
-import { decompress } from '../jail/storage.ts'
+import { decompress } from '../jail/contents.ts'
 import { writeBounce } from './bounce.ts'
 import { queueNotice } from './notices.ts'
 import { queueOwnMail } from './own-mail.ts'

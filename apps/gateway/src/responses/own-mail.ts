@@ -1,7 +1,8 @@
 import { v7 as newId } from 'uuid'
 import type { Transaction } from '../database/database.ts'
 import { newDelivery, type Via } from '../delivery/deliveries.ts'
-import { compress, storeMessageIn } from '../jail/storage.ts'
+import { compress } from '../jail/contents.ts'
+import { storeMessageIn } from '../jail/storage.ts'
 
 export interface OwnMail {
   kind: 'forward' | 'notice' | 'bounce' | 'reply'

@@ -19,6 +19,10 @@ export interface Authorship {
 
 const DAY_SECONDS = 86_400
 
+function noteFailure({ log }: LessonNeeds, error: unknown): void {
+  log.error({ err: error }, 'could not note a sender’s history')
+}
+
 async function reportSuspension({ database, state, log }: LessonNeeds, zone: string): Promise<void> {
   const { count } = await state.count({ kind: 'suspended', key: zone }, DAY_SECONDS)
   if (count > 1) return
@@ -48,7 +52,11 @@ async function learn(
     await queueLesson(needs.database.prisma, { tenantId }, { ...example, teacher: 'automatic' })
   if (example?.isTrapped) await reportCampaign(needs, tenantId, TRAP, example.sample.fingerprint, 'spam')
   if (sent) await noteCorrespondents(needs, tenantId, sent.messageId, authorship)
-  if (reputation) await needs.state.addToReputation(tenantId, reputation.keys, reputation.isSpam)
+  // Nearly every message has this lesson, so the sender is not kept waiting for it.
+  if (reputation)
+    needs.state
+      .addToReputation(tenantId, reputation.keys, reputation.isSpam)
+      .catch((error) => noteFailure(needs, error))
   for (const { kind, key } of memories) {
     if (kind === 'suspended') await reportSuspension(needs, key)
     else
@@ -69,6 +77,6 @@ export async function learnFrom(
   try {
     for (const lesson of lessons) await learn(needs, lesson, authorship)
   } catch (error) {
-    needs.log.error({ err: error }, 'could not note a sender’s history')
+    noteFailure(needs, error)
   }
 }

@@ -1,5 +1,6 @@
 import type { History } from '@postern/analyzers'
-import { cleanLine } from '../database/clean-text.ts'
+import { batched } from '../database/batching.ts'
+import { cleanLine, toJson } from '../database/clean-text.ts'
 import type { Database } from '../database/database.ts'
 import type { SenderState as StateRow } from '../database/generated/client.ts'
 import { INSTALLATION } from '../settings/layers.ts'
@@ -40,6 +41,7 @@ export interface SenderState {
   forget(slot: Slot): Promise<boolean>
   find(slot: Slot): Promise<StateRow | undefined>
   recall(tenantId: string, kind: StateKind, keys: readonly string[]): Promise<History[]>
+  /** Under load, this waits for others to join it. */
   addToReputation(tenantId: string, keys: readonly string[], isSpam: boolean): Promise<void>
   /** Removes what has expired, and the oldest rows past the bound. */
   prune(): Promise<void>
@@ -66,25 +68,52 @@ const COUNT = `
 
 const ADD_TO_REPUTATION = `
   INSERT INTO sender_state AS state (scope, "tenantId", kind, key, count, spam, "expiresAt")
-  SELECT $1::text, $1::uuid, 'reputation', key, 1, $3, now() + interval '90 days' FROM unnest($2::text[]) AS key, ${UNHURRIED} ORDER BY key
-  ON CONFLICT (scope, kind, key) DO UPDATE SET
-    count = state.count * ${DECAY} + 1, spam = state.spam * ${DECAY} + excluded.spam, "lastAt" = now(), "expiresAt" = excluded."expiresAt"`
+  SELECT id::text, id, 'reputation', key, count(*), count(*) FILTER (WHERE "isSpam"), now() + interval '90 days'
+  FROM json_to_recordset($1) AS added ("tenantId" uuid, key text, "isSpam" bool) JOIN tenants ON id = "tenantId", ${UNHURRIED}
+  GROUP BY tenants.id, key ORDER BY tenants.id, key
+  ON CONFLICT (scope, kind, key) DO UPDATE SET count = state.count * ${DECAY} + excluded.count,
+    spam = state.spam * ${DECAY} + excluded.spam, "lastAt" = now(), "expiresAt" = excluded."expiresAt"`
+const REPUTATION_GAP_MS = 100
 
 const RECALL = `
-  SELECT key, count, (count - spam) * ${DECAY} AS good, spam * ${DECAY} AS spam FROM sender_state AS state
-  WHERE scope = $1 AND kind = $2 AND key = ANY($3) AND "expiresAt" > now()`
+  SELECT asked.place, key, count, (count - spam) * ${DECAY} AS good, spam * ${DECAY} AS spam
+  FROM json_to_recordset($1) AS asked (place int, scope text, kind text, keys text[]),
+    LATERAL (SELECT * FROM sender_state WHERE scope = asked.scope AND kind = asked.kind AND key = ANY(asked.keys) OFFSET 0) AS state
+  WHERE "expiresAt" > now()`
 
 const PRUNE = `
   DELETE FROM sender_state WHERE "expiresAt" < now() OR ctid IN (
     SELECT ctid FROM (SELECT ctid, row_number() OVER (PARTITION BY scope, kind ORDER BY "lastAt" DESC) AS place FROM sender_state) AS ranked
     WHERE place > ${MOST_ROWS})`
 
-export function createSenderState({ pool, prisma }: Database): SenderState {
+export function createSenderState({ pool, mailPool, prisma }: Database): SenderState {
   const bounded = (key: string): string => cleanLine(key, LONGEST_KEY)
+  const recall = batched(async (questions: { scope: string; kind: StateKind; keys: string[] }[]) => {
+    const values = [toJson(questions.map((question, place) => ({ ...question, place })))]
+    const { rows } = await mailPool.query<History & { place: number }>({
+      name: 'recall',
+      text: RECALL,
+      values,
+    })
+    const answers = questions.map((): History[] => [])
+    for (const { place, ...history } of rows) answers[place]?.push(history)
+    return answers
+  })
+  const addToReputation = batched<object[]>(
+    async (additions) => {
+      await mailPool.query({
+        name: 'add-to-reputation',
+        text: ADD_TO_REPUTATION,
+        values: [toJson(additions.flat())],
+      })
+      return []
+    },
+    { gapMs: REPUTATION_GAP_MS },
+  )
   return {
     async count({ tenantId, kind, key }, seconds, { renews = false, note = '', by = 1 } = {}) {
       const values = [tenantId ?? INSTALLATION, tenantId, kind, bounded(key), note, seconds, renews, by]
-      const [row] = (await pool.query<StateRow>({ name: 'count-state', text: COUNT, values })).rows
+      const [row] = (await mailPool.query<StateRow>({ name: 'count-state', text: COUNT, values })).rows
       if (!row) throw new Error(`Could not count ${kind}`)
       return row
     },
@@ -104,22 +133,10 @@ export function createSenderState({ pool, prisma }: Database): SenderState {
         ).count > 0
       )
     },
-    async recall(tenantId, kind, keys) {
-      return (
-        await pool.query<History>({
-          name: 'recall',
-          text: RECALL,
-          values: [tenantId, kind, keys.map(bounded)],
-        })
-      ).rows
-    },
-    async addToReputation(tenantId, keys, isSpam) {
-      await pool.query({
-        name: 'add-to-reputation',
-        text: ADD_TO_REPUTATION,
-        values: [tenantId, keys.map(bounded), Number(isSpam)],
-      })
-    },
+    recall: async (scope, kind, keys) =>
+      keys.length > 0 ? recall({ scope, kind, keys: keys.map(bounded) }) : [],
+    addToReputation: (tenantId, keys, isSpam) =>
+      addToReputation(keys.map((key) => ({ tenantId, key: bounded(key), isSpam }))),
     async prune() {
       await pool.query(PRUNE)
     },

@@ -13,6 +13,7 @@ export interface Layer {
   name: LayerName
   /** New at each loading; workers cache by it. */
   version: string
+  /** Never changed once the layer is in use. */
   values: Record<string, unknown>
   /** By list, then by key. Null hides an inherited entry. */
   lists: Map<string, Map<string, string | null>>
@@ -58,15 +59,41 @@ export function resolveSetting(
   return { value, layer: from }
 }
 
+/** A section's settings, and under `below` those after each further layer that changes it. */
+interface Resolved {
+  settings?: object
+  below: WeakMap<object, Resolved>
+}
+const resolved: Resolved = { below: new WeakMap() }
+
+function stepDown(from: Resolved, key: object): Resolved {
+  const next = from.below.get(key) ?? { below: new WeakMap() }
+  from.below.set(key, next)
+  return next
+}
+
+function changesSection({ values }: Layer, id: string): boolean {
+  for (const key in values) if (key.startsWith(id) && key[id.length] === '.') return true
+  return false
+}
+
+/** A message needs a dozen of these for each recipient, so the result is shared, and kept as long as its layers are. */
 export function resolveSection<Shape extends z.ZodRawShape>(
   section: Section<Shape>,
   layers: readonly Layer[],
 ): SettingsOf<Shape> {
-  const entries = Object.entries(section.settings).map(([name, schema]) => [
-    name,
-    resolveSetting(`${section.id}.${name}`, schema, layers).value,
-  ])
-  return Object.fromEntries(entries)
+  let place = stepDown(resolved, section)
+  for (const layer of layers) if (changesSection(layer, section.id)) place = stepDown(place, layer.values)
+  place.settings ??= Object.freeze(
+    Object.fromEntries(
+      Object.entries(section.settings).map(([name, schema]) => [
+        name,
+        resolveSetting(`${section.id}.${name}`, schema, layers).value,
+      ]),
+    ),
+  )
+  // It was resolved from this same section's schemas.
+  return place.settings as SettingsOf<Shape>
 }
 
 /** For the parts of an analyzer's work that the gateway does outside a scan. */

@@ -1,8 +1,10 @@
 import { type Envelope, isSenderProven, toCrlf } from '@postern/analyzers'
 import { v7 as newId } from 'uuid'
 import { cleanLine } from '../database/clean-text.ts'
+import type { Courier } from '../delivery/courier.ts'
 import { type DeliveryKind, newDelivery } from '../delivery/deliveries.ts'
-import { compress, type RecipientRow, type StoredMessage, storeMessage } from '../jail/storage.ts'
+import { compress } from '../jail/contents.ts'
+import type { MessageStore, RecipientRow, StoredMessage } from '../jail/storage.ts'
 import { takeCorrection } from '../learning/corrections.ts'
 import type { Activity } from '../monitoring/activity.ts'
 import { countMessage, type Live } from '../nodes/live.ts'
@@ -17,6 +19,8 @@ import { Reply } from './reply.ts'
 import { traceHeaders } from './trace.ts'
 
 interface Needs extends JudgingNeeds {
+  store: MessageStore
+  courier: Courier
   live: Live
   activity: Activity
   seen: SeenSenders
@@ -99,6 +103,13 @@ function recordOf(
   }
 }
 
+async function commit({ store, courier }: Needs, record: StoredMessage, raw: Buffer): Promise<void> {
+  const claimedJob = await store({ ...record, wantsClaim: courier.hasRoomFor(raw.length) })
+  const { message, trace, deliveries } = record
+  if (claimedJob)
+    courier.carry(claimedJob, { messageId: message.id, sender: message.sender, trace, raw, deliveries })
+}
+
 /** Scans a message and commits it with its verdicts and deliveries. Returns its id; only then may the sender hear 250. */
 export async function takeIn(needs: Needs, received: Submission): Promise<string> {
   const envelope: Envelope = { ...received.envelope, receivedAt: Date.now() }
@@ -120,7 +131,7 @@ export async function takeIn(needs: Needs, received: Submission): Promise<string
   for (const { teaches, tenantId } of submission.destinations) {
     if (teaches) await takeCorrection(needs, tenantId, teaches, envelope.sender, submission.raw)
   }
-  if (!refusal) await storeMessage(needs.database.pool, record)
+  if (!refusal) await commit(needs, record, submission.raw)
   await learnFrom(needs, result.lessons, {
     sender: envelope.sender,
     recipients: submission.destinations.map(({ address }) => address),

@@ -8,7 +8,7 @@ import type { Transaction } from '../database/database.ts'
 import type { Account, Tenant } from '../database/generated/client.ts'
 import { saveRoute } from '../delivery/route-store.ts'
 import { InputError, messageOf, NotFound } from '../errors.ts'
-import { IS_UNNEEDED } from '../jail/storage.ts'
+import { IS_UNNEEDED } from '../jail/contents.ts'
 import { counted } from '../settings/transfer.ts'
 import { scheduleQuota } from './quota.ts'
 

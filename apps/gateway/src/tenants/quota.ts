@@ -1,7 +1,7 @@
 import { domainOf } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
 import type { Database, Transaction } from '../database/database.ts'
-import { IS_UNNEEDED } from '../jail/storage.ts'
+import { IS_UNNEEDED } from '../jail/contents.ts'
 import { queueLetter } from '../responses/letters.ts'
 import { fillTemplate } from '../responses/own-mail.ts'
 import type { SenderState } from '../senders/state.ts'

@@ -1,6 +1,6 @@
 import type { Services } from '../../services.ts'
+import { decompress } from '../contents.ts'
 import { type RenderNeeds, render } from '../rendering.ts'
-import { decompress } from '../storage.ts'
 import { toVector } from './fields.ts'
 
 type Needs = RenderNeeds & Pick<Services, 'database' | 'log'>

@@ -1,0 +1,91 @@
+import pLimit from 'p-limit'
+import type { Pool } from 'pg'
+import type { Database } from '../database/database.ts'
+import { decompress } from '../jail/contents.ts'
+import { createAnswerBook } from './answers.ts'
+import { type AttemptNeeds, attempt, type Consignment } from './attempt.ts'
+import type { DeliveryRow } from './deliveries.ts'
+
+/**
+ * Makes this node's tries at delivery. While the mail server keeps up, a new message goes straight from
+ * memory, under a job that was stored as this node's. Everything else comes from the queue.
+ */
+export interface Courier {
+  /** The task of a `deliver` job. */
+  deliver(batch: string): Promise<void>
+  hasRoomFor(bytes: number): boolean
+  /** If this fails, the job's lock lapses and the queue takes over. */
+  carry(claimedJob: string, consignment: Consignment): void
+  /** By the id of its job, whose lock must be renewed meanwhile. */
+  carried: ReadonlyMap<string, Promise<void>>
+}
+
+/** Mail servers limit the connections from one address; Exchange's default is 20. */
+const CONNECTIONS = 16
+const MOST_WAITING = 100
+const MOST_CARRIED_BYTES = 32 * 1024 * 1024
+/** After a longer wait the deliveries are read again, since a person may have dropped one. */
+const FRESH_MS = 1000
+
+/** For `IS TRUE`, see `IS_UNNEEDED`. */
+const WAITING = `SELECT * FROM deliveries WHERE batch = $1 AND (state = 'waiting') IS TRUE`
+const CONTENT = `SELECT sender, compressed, trace FROM messages JOIN contents ON "messageId" = id WHERE id = $1`
+
+async function waitingIn(pool: Pool, batch: string | undefined): Promise<DeliveryRow[]> {
+  return (await pool.query<DeliveryRow>({ name: 'waiting', text: WAITING, values: [batch] })).rows
+}
+
+async function load(pool: Pool, batch: string): Promise<Consignment | undefined> {
+  const deliveries = await waitingIn(pool, batch)
+  const messageId = deliveries[0]?.messageId
+  if (!messageId) return undefined
+  const { rows } = await pool.query<{ sender: string; compressed: Buffer; trace: string }>({
+    name: 'content',
+    text: CONTENT,
+    values: [messageId],
+  })
+  if (!rows[0]) throw new Error(`The bytes of message ${messageId} are missing`)
+  const { sender, trace, compressed } = rows[0]
+  return { messageId, sender, trace, deliveries, raw: await decompress(compressed) }
+}
+
+export function createCourier(needs: AttemptNeeds & { database: Database }): Courier {
+  const pool = needs.database.mailPool
+  const inTurn = pLimit(CONNECTIONS)
+  const record = createAnswerBook(pool)
+  const carried = new Map<string, Promise<void>>()
+  let carriedBytes = 0
+
+  async function carry(claimedJob: string, consignment: Consignment): Promise<void> {
+    const since = performance.now()
+    const attempted = await inTurn(async () => {
+      if (performance.now() - since < FRESH_MS) return attempt(needs, consignment)
+      const deliveries = await waitingIn(pool, consignment.deliveries[0]?.batch)
+      return attempt(needs, { ...consignment, deliveries })
+    })
+    await record({ ...attempted, claimedJob })
+  }
+
+  return {
+    carried,
+    async deliver(batch) {
+      const attempted = await inTurn(async () => {
+        const consignment = await load(pool, batch)
+        return consignment && attempt(needs, consignment)
+      })
+      if (attempted) await record(attempted)
+    },
+    hasRoomFor: (bytes) => inTurn.pendingCount < MOST_WAITING && carriedBytes + bytes <= MOST_CARRIED_BYTES,
+    carry(claimedJob, consignment) {
+      const bytes = consignment.raw.length
+      carriedBytes += bytes
+      const done = carry(claimedJob, consignment)
+        .catch((error) => needs.log.error({ err: error }, 'a delivery is left to the queue'))
+        .finally(() => {
+          carriedBytes -= bytes
+          carried.delete(claimedJob)
+        })
+      carried.set(claimedJob, done)
+    },
+  }
+}

@@ -1,4 +1,11 @@
-import type { Analyzer, LayerName, List, ListHit, Organisation } from '@postern/analyzers'
+import {
+  type Analyzer,
+  BUILT_IN_ANALYZERS,
+  type LayerName,
+  type List,
+  type ListHit,
+  type Organisation,
+} from '@postern/analyzers'
 import type { Catalogue, NamedList } from '../settings/catalogue.ts'
 import { type Layer, replacesList, resolveSection, shippedLayer } from '../settings/layers.ts'
 
@@ -12,11 +19,13 @@ interface LayeredList extends List<never> {
   layers: CompiledLayer[]
 }
 
-/** One analyzer's settings and lists. Profiles that agree on them share the object, and so one run. */
+/** One analyzer's settings and lists. Profiles that agree on them share the object. */
 export interface AnalyzerSetup {
   analyzer: Analyzer
   settings: Record<string, unknown> & { enabled: boolean; points: Record<string, number | undefined> }
   lists: Record<string, LayeredList>
+  /** The same for setups under which the analyzer finds the same, and which so share one run. */
+  runKey: symbol
 }
 
 /** A stack of layers, compiled for scanning. */
@@ -66,10 +75,19 @@ function extendList(list: NamedList, inherited: LayeredList | undefined, layer: 
   }
 }
 
-function touches(layer: Layer, analyzer: Analyzer | undefined): boolean {
-  if (!analyzer) return false
-  const hasSetting = Object.keys(layer.values).some((key) => key.startsWith(`${analyzer.id}.`))
-  return hasSetting || Object.keys(analyzer.lists ?? {}).some((name) => layer.lists.has(name))
+/** The names of the analyzer's settings and lists that the layer changes. */
+function changesTo(analyzer: Analyzer | undefined, layer: Layer): string[] {
+  if (!analyzer) return []
+  const prefix = `${analyzer.id}.`
+  const settings = Object.keys(layer.values).filter((key) => key.startsWith(prefix))
+  const lists = Object.keys(analyzer.lists ?? {}).filter((name) => layer.lists.has(name))
+  return [...settings.map((key) => key.slice(prefix.length)), ...lists]
+}
+
+/** Points and caps are applied after a run. A plugin may read them all the same, as two built-in analyzers do. */
+function findsTheSame(analyzer: Analyzer, changes: readonly string[]): boolean {
+  const isBlindToPoints = BUILT_IN_ANALYZERS.includes(analyzer) && !analyzer.readsPoints
+  return isBlindToPoints && changes.every((name) => name === 'points' || name === 'cap')
 }
 
 export function extendProfile(catalogue: Catalogue, above: Profile | undefined, layer: Layer): Profile {
@@ -77,9 +95,12 @@ export function extendProfile(catalogue: Catalogue, above: Profile | undefined, 
   const setups = catalogue.analyzers.map((analyzer): [string, AnalyzerSetup] => {
     const inherited = above?.setups.get(analyzer.id)
     const used = (analyzer.uses ?? []).map((id) => above?.setups.get(id)?.analyzer)
-    const isSame = ![analyzer, ...used].some((each) => touches(layer, each))
+    const changes = [analyzer, ...used].flatMap((each) => changesTo(each, layer))
     // Tenants share settings and lists, but never a run: an analyzer may read the organisation.
-    if (inherited && isSame) return [analyzer.id, layer.organisation ? { ...inherited } : inherited]
+    const sharesRun = inherited && !layer.organisation && findsTheSame(analyzer, changes)
+    const runKey = sharesRun ? inherited.runKey : Symbol(analyzer.id)
+    if (inherited && changes.length === 0)
+      return [analyzer.id, layer.organisation ? { ...inherited, runKey } : inherited]
     const declared = Object.keys(analyzer.lists ?? {}).flatMap((name) => catalogue.lists.get(name) ?? [])
     const lists = Object.fromEntries(
       declared.map((list) => [list.name, extendList(list, inherited?.lists[list.name], layer)]),
@@ -87,7 +108,7 @@ export function extendProfile(catalogue: Catalogue, above: Profile | undefined, 
     // The catalogue gave every analyzer `enabled` and `points`.
     return [
       analyzer.id,
-      { analyzer, lists, settings: resolveSection(analyzer, layers) as AnalyzerSetup['settings'] },
+      { analyzer, lists, runKey, settings: resolveSection(analyzer, layers) as AnalyzerSetup['settings'] },
     ]
   })
   return { above, layers, organisation: layer.organisation ?? above?.organisation, setups: new Map(setups) }

@@ -59,6 +59,7 @@ export function analyzeFor(
   guard: Guard,
   only?: readonly string[],
 ): (profile: Profile, recipient: Recipient | undefined) => Promise<Scored[]> {
+  const raisedBy = new Map<symbol, Findings>()
   const shared = new Map<AnalyzerSetup, Run>()
 
   async function scoreLater(setup: AnalyzerSetup, raised: Findings): Promise<Scored[]> {
@@ -69,13 +70,22 @@ export function analyzeFor(
     }
   }
 
-  function run(profile: Profile, setup: AnalyzerSetup, recipient: Recipient | undefined): Run {
-    const { analyzer } = setup
+  function raise(profile: Profile, setup: AnalyzerSetup, recipient: Recipient | undefined): Findings {
     try {
-      const raised = guard(analyzer, () => analyzer.analyze(contextFor(scan, profile, setup, recipient)))
-      return Array.isArray(raised) ? scoreFindings(setup, raised) : scoreLater(setup, raised)
+      return guard(setup.analyzer, () => setup.analyzer.analyze(contextFor(scan, profile, setup, recipient)))
     } catch (error) {
-      return scoreLater(setup, Promise.reject(error))
+      return Promise.reject(error)
+    }
+  }
+
+  function run(profile: Profile, setup: AnalyzerSetup, recipient: Recipient | undefined): Run {
+    const raised = raisedBy.get(setup.runKey) ?? raise(profile, setup, recipient)
+    if (!setup.analyzer.readsRecipient) raisedBy.set(setup.runKey, raised)
+    if (!Array.isArray(raised)) return scoreLater(setup, raised)
+    try {
+      return scoreFindings(setup, raised)
+    } catch (error) {
+      return failed(setup.analyzer, error)
     }
   }
 
@@ -84,8 +94,9 @@ export function analyzeFor(
     for (const setup of profile.setups.values()) {
       const { analyzer, settings } = setup
       if (!(settings.enabled || analyzer.alwaysRuns) || (only && !only.includes(analyzer.id))) continue
-      const result = shared.get(setup) ?? run(profile, setup, recipient)
-      if (!analyzer.readsRecipient) shared.set(setup, result)
+      const known = shared.get(setup)
+      const result = known ?? run(profile, setup, recipient)
+      if (!known && !analyzer.readsRecipient) shared.set(setup, result)
       if (!Array.isArray(result) || result.length > 0) runs.push(result)
     }
     const none: Scored[] = []

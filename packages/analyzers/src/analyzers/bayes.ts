@@ -62,6 +62,7 @@ export const bayes = defineAnalyzer({
   help: 'Judges a message by how often its words were in the spam and the good mail that it has learned. It abstains until it has seen 100 of each.',
   stage: 'content',
   readsRecipient: true,
+  readsPoints: true,
   settings: {
     cap: capSetting(MOST_POINTS),
     subtracts: setting(z.boolean().default(true), 'Add and subtract', 'When off, it only adds points.'),

@@ -3,6 +3,7 @@ import { raiseWhere } from '../contract/raise.ts'
 import { capSetting } from '../contract/settings.ts'
 import type { Message } from '../message/message.ts'
 import { authoredLinks, authorOf } from '../message/traits.ts'
+import { isAsciiText } from '../text/code-units.ts'
 
 const STYLED_LETTERS = /[\u{1d400}-\u{1d7cb}\u{1f130}-\u{1f189}\u24b6-\u24e9\u1d00-\u1d22ɢɪɴʀʏʙʜʟ]{3}/u
 const MIXED_SCRIPTS =
@@ -15,23 +16,25 @@ const SPLIT_LETTERS =
 const PLACEHOLDER =
   /\{\{? ?[A-Za-z_.]{4,30}\d? ?\}\}?|\[(?:e-?mail|user ?name|first ?name|name|rand\w*|date)\]|##[a-z_]{4,30}##|%[A-Z_]{4,30}%/i
 
-const distinctWords = (text: string): Set<string> =>
-  new Set(
-    text
-      .slice(0, 50_000)
-      .toLowerCase()
-      .match(/\p{L}{3,}/gu),
-  )
-const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0
+function distinctWords(text: string): Set<string> {
+  const lower = text.slice(0, 50_000).toLowerCase()
+  return new Set(lower.match(isAsciiText(lower) ? /[a-z]{3,}/g : /\p{L}{3,}/gu))
+}
 
-function wordsOnlyIn(text: string, other: Set<string>): number {
-  return [...distinctWords(text)].filter((word) => !other.has(word)).length
+const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0
+/** For a pattern that nothing in ASCII matches. */
+const countForeign = (text: string, pattern: RegExp): number => (isAsciiText(text) ? 0 : count(text, pattern))
+
+function wordsOnlyIn(words: Set<string>, other: Set<string>): number {
+  return [...words].filter((word) => !other.has(word)).length
 }
 
 /** Honest mail hides a line of preview, and copies of its text for other screen sizes. Neither brings many new words. */
 function hiddenWords(message: Message): number {
   const hidden = message.documents.map((document) => document.hiddenText).join(' ')
-  return hidden.length < 200 ? 0 : wordsOnlyIn(hidden, distinctWords(`${message.subject} ${message.text}`))
+  return hidden.length < 200
+    ? 0
+    : wordsOnlyIn(distinctWords(hidden), distinctWords(`${message.subject} ${message.text}`))
 }
 
 /** Text that only a filter reads: the plain alternative, when it has little to do with the HTML. */
@@ -40,7 +43,8 @@ function hasDecoyText(message: Message): boolean {
     (body) => !body.html && body.part.parent?.type === 'multipart/alternative',
   )
   if (!plain || message.documents.length === 0) return false
-  const prose = plain.text.slice(0, 20_000).replace(/\S*[/@=]\S*/g, ' ')
+  const prose = distinctWords(plain.text.slice(0, 20_000).replace(/(?<!\S)[^\s/@=]*[/@=]\S*/g, ' '))
+  if (prose.size < 50) return false
   const inHtml = distinctWords(
     message.documents
       .map((document) => document.source)
@@ -48,11 +52,11 @@ function hasDecoyText(message: Message): boolean {
       .replace(/<style[^<]*/gi, ' ')
       .replace(/<(?!img)[^<>]*>/g, ' '),
   )
-  const size = distinctWords(prose).size
-  return size >= 50 && wordsOnlyIn(prose, inHtml) > 0.7 * size
+  return wordsOnlyIn(prose, inHtml) > 0.7 * prose.size
 }
 
 function isImageOnly(message: Message): boolean {
+  if (message.documents.length === 0) return false
   const ownLinks = new Set(message.once(authoredLinks).map((link) => link.href))
   const hasLinkedImage = message.documents.some((document) =>
     document.anchors.some((anchor) => anchor.hasImage && ownLinks.has(anchor.href)),
@@ -100,13 +104,14 @@ export const disguises = defineAnalyzer({
     const hidden = hiddenWords(message)
     // Soft hyphens in a long text are typography.
     const invisibles =
-      count(headline, INVISIBLE_IN_WORD) * 5 + count(text.replaceAll('\u00ad', ''), INVISIBLE_IN_WORD)
+      countForeign(headline, INVISIBLE_IN_WORD) * 5 +
+      countForeign(text.replaceAll('\u00ad', ''), INVISIBLE_IN_WORD)
     return raiseWhere({
       'styled-letters':
         STYLED_LETTERS.test(headline) &&
         'Its subject or sender is spelled in ornamental letters, which word filters cannot read.',
       'mixed-scripts':
-        count(headline, MIXED_SCRIPTS) * 5 + count(text, MIXED_SCRIPTS) >= 5 &&
+        countForeign(headline, MIXED_SCRIPTS) * 5 + countForeign(text, MIXED_SCRIPTS) >= 5 &&
         'Its words mix in look-alike letters from another script.',
       'invisible-characters': invisibles >= 5 && 'Invisible characters break up its words.',
       'swapped-letters': swapped && `It spells ${quote(swapped)} with a look-alike character.`,

@@ -140,6 +140,8 @@ export interface Analyzer<
   waitsSeconds?: number
   /** Without this, recipients with the same settings share one run. */
   readsRecipient?: boolean
+  /** For a built-in analyzer: without this, recipients who differ only in `points` or `cap` share one run. */
+  readsPoints?: boolean
   /** The ids of the analyzers whose configuration it reads. */
   uses?: readonly string[]
   analyze(context: Context<Shape, Lists>): Raised<NoInfer<Code>>[] | Promise<Raised<NoInfer<Code>>[]>

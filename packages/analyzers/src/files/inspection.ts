@@ -76,6 +76,7 @@ function sourcesOf(part: Part): Source[] {
     part.type === 'text/plain' && part.source.subarray(part.headers.bodyStart, part.end).includes('begin ')
       ? decodedBody(part).toString('latin1')
       : ''
+  if (text === '') return []
   return [...text.matchAll(UUENCODED)]
     .slice(0, 100)
     .map((match) => inMemory([match[1] ?? ''], '', decodeUuencode(text.slice(match.index))))

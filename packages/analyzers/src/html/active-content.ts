@@ -36,18 +36,28 @@ function isScriptElement(element: Element, source: string): boolean {
   return HIDDEN_MARKUP.test(content) || (element.name === 'style' && STYLE_SCRIPT.test(content))
 }
 
+function cutsIn(
+  elements: readonly Element[],
+  isWhole: (element: Element) => boolean,
+  isActive: (attribute: Attribute) => boolean,
+): Cut[] {
+  const cuts: Cut[] = []
+  for (const element of elements) {
+    if (isWhole(element)) cuts.push(cutElement(element))
+    else
+      for (const attribute of element.attributes) if (isActive(attribute)) cuts.push(cutAttribute(attribute))
+  }
+  return cuts
+}
+
 export function scriptIn({ elements, source }: HtmlDocument): Cut[] {
-  return elements.flatMap((element) =>
-    isScriptElement(element, source)
-      ? cutElement(element)
-      : element.attributes.filter(runsScript).map(cutAttribute),
-  )
+  return cutsIn(elements, (element) => isScriptElement(element, source), runsScript)
 }
 
 export function framesAndFormsIn({ elements }: HtmlDocument): Cut[] {
-  return elements.flatMap((element) =>
-    FRAMES_AND_FORMS.has(element.name)
-      ? cutElement(element)
-      : element.attributes.filter(({ name }) => name === 'formaction').map(cutAttribute),
+  return cutsIn(
+    elements,
+    ({ name }) => FRAMES_AND_FORMS.has(name),
+    ({ name }) => name === 'formaction',
   )
 }

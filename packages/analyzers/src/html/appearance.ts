@@ -44,23 +44,55 @@ export function channels(colour: number): [number, number, number] {
   return [colour >> 16, (colour >> 8) & 255, colour & 255]
 }
 
-function styledPixels(style: string, inherited: number): number {
-  const size = /font(?:-size)?\s*:\s*(?:[a-z]+ ){0,3}([\d.]+)([a-z%]*)/.exec(style)
-  if (!size) return style.includes('font-size') ? PAGE.fontPixels : inherited
-  const [, amount, unit = ''] = size
-  if (unit === '%') return (Number(amount) * inherited) / 100
-  if (unit === 'em') return Number(amount) * inherited
-  return unit === '' && Number(amount) >= 100 ? inherited : Number(amount) * (PIXELS_IN_UNIT.get(unit) ?? 1)
+/** What one `style` attribute says. */
+interface Style {
+  isHiding: boolean
+  fontPixels: ((inherited: number) => number) | undefined
+  colour: { value: number | undefined } | 'transparent' | undefined
+  background: { value: number | undefined } | undefined
 }
 
-function applyStyle(look: Appearance, style: string): void {
-  if (HIDING_STYLE.test(style) || (/overflow\s*:\s*hidden/.test(style) && CLIPPED.test(style)))
-    look.isRemoved = true
-  if (style.includes('font')) look.fontPixels = styledPixels(style, look.fontPixels)
+/** What a document has taught so far: its hiding classes, and the styles read, which it repeats by the hundred. */
+export interface Styling {
+  hiddenClasses: Set<string>
+  styles: Map<string, Style>
+}
+
+const MOST_STYLES = 2000
+
+function fontPixelsIn(style: string): Style['fontPixels'] {
+  const size = /font(?:-size)?\s*:\s*(?:[a-z]+ ){0,3}([\d.]+)([a-z%]*)/.exec(style)
+  if (!size) return style.includes('font-size') ? () => PAGE.fontPixels : undefined
+  const amount = Number(size[1])
+  const unit = size[2] ?? ''
+  if (unit === '%') return (inherited) => (amount * inherited) / 100
+  if (unit === 'em') return (inherited) => amount * inherited
+  return unit === '' && amount >= 100 ? undefined : () => amount * (PIXELS_IN_UNIT.get(unit) ?? 1)
+}
+
+function readStyle(style: string): Style {
   const colour = /(?<![\w-])color\s*:([^;!]*)/.exec(style)?.[1]
-  if (colour) look.colour = colour.trim() === 'transparent' ? look.background : parseColour(colour)
   const background = /background(?:-color|-image)?\s*:([^;!]*)/.exec(style)?.[1]
-  if (background && !/transparent|none/.test(background)) look.background = parseColour(background)
+  const ownColour = colour ? { value: parseColour(colour) } : undefined
+  return {
+    isHiding: HIDING_STYLE.test(style) || (/overflow\s*:\s*hidden/.test(style) && CLIPPED.test(style)),
+    fontPixels: fontPixelsIn(style),
+    colour: colour?.trim() === 'transparent' ? 'transparent' : ownColour,
+    background:
+      background && !/transparent|none/.test(background) ? { value: parseColour(background) } : undefined,
+  }
+}
+
+function applyStyle(look: Appearance, text: string, styles: Styling['styles']): void {
+  let style = styles.get(text)
+  if (!style) {
+    style = readStyle(text.toLowerCase())
+    if (styles.size < MOST_STYLES) styles.set(text, style)
+  }
+  look.isRemoved ||= style.isHiding
+  if (style.fontPixels) look.fontPixels = style.fontPixels(look.fontPixels)
+  if (style.colour) look.colour = style.colour === 'transparent' ? look.background : style.colour.value
+  if (style.background) look.background = style.background.value
 }
 
 function fontTagPixels(size: string): number {
@@ -68,11 +100,13 @@ function fontTagPixels(size: string): number {
   return FONT_SIZE_PIXELS[Math.max(0, Math.min(7, step))] ?? PAGE.fontPixels
 }
 
-export function appearanceOf(tag: Tag, parent: Appearance, hiddenClasses: ReadonlySet<string>): Appearance {
-  const look = { ...parent }
-  look.isRemoved ||= NEVER_SHOWN.has(tag.name)
-  look.fontPixels = HEADING_PIXELS.get(tag.name) ?? look.fontPixels
-  if (tag.name === 'a') look.colour = undefined
+export function appearanceOf(tag: Tag, parent: Appearance, { hiddenClasses, styles }: Styling): Appearance {
+  const look: Appearance = {
+    isRemoved: parent.isRemoved || NEVER_SHOWN.has(tag.name),
+    fontPixels: HEADING_PIXELS.get(tag.name) ?? parent.fontPixels,
+    colour: tag.name === 'a' ? undefined : parent.colour,
+    background: parent.background,
+  }
   let style = ''
   for (const { name, value } of tag.attributes) {
     if (name === 'style') style = value
@@ -88,7 +122,7 @@ export function appearanceOf(tag: Tag, parent: Appearance, hiddenClasses: Readon
         hiddenClasses.size > 0 && value.split(/\s+/).some((entry) => hiddenClasses.has(entry))
     }
   }
-  if (style) applyStyle(look, style.slice(0, 2000).toLowerCase())
+  if (style) applyStyle(look, style.slice(0, 2000), styles)
   return look
 }
 

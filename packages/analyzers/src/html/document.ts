@@ -1,4 +1,12 @@
-import { type Appearance, appearanceOf, channels, hiddenClassesIn, isInvisible, PAGE } from './appearance.ts'
+import {
+  type Appearance,
+  appearanceOf,
+  channels,
+  hiddenClassesIn,
+  isInvisible,
+  PAGE,
+  type Styling,
+} from './appearance.ts'
 import { attributeOf, type Tag, walkHtml } from './tokens.ts'
 
 export interface Anchor {
@@ -11,7 +19,7 @@ export interface Anchor {
 /** A tag that can load, run or lead to something, kept with its offsets so that it can be cut out. */
 export interface Element extends Tag {
   /** Just after the closing tag, for elements whose content is not markup. */
-  contentEnd?: number
+  contentEnd: number | undefined
   isHidden: boolean
 }
 
@@ -53,6 +61,8 @@ function isNotable(tag: Tag): boolean {
   )
 }
 
+const isSmallLetter = (code: number): boolean => code >= 0x61 && code <= 0x7a
+
 function isLoud(colour: number | undefined): boolean {
   if (colour === undefined) return false
   const [red, green, blue] = channels(colour)
@@ -73,7 +83,7 @@ export function readHtml(source: string): HtmlDocument {
     loudLetters: 0,
   }
   const open: { name: string; look: Appearance }[] = []
-  const hiddenClasses = new Set<string>()
+  const styling: Styling = { hiddenClasses: new Set(), styles: new Map() }
   let anchor: Anchor | undefined
   let rawElement: Element | undefined
   let endsInLetter = false
@@ -92,10 +102,11 @@ export function readHtml(source: string): HtmlDocument {
   }
 
   function addVisible(text: string, look: Appearance): void {
-    if (endsInLetter && wasInterrupted && /^[a-z]/.test(text)) document.brokenWords++
-    endsInLetter = /[a-z]/i.test(text.at(-1) ?? '')
+    if (endsInLetter && wasInterrupted && isSmallLetter(text.charCodeAt(0))) document.brokenWords++
+    endsInLetter = isSmallLetter(text.charCodeAt(text.length - 1) | 0x20)
     wasInterrupted = false
-    const shown = text.replace(/[ \t\r\n]+/g, ' ')
+    // Most pieces are the indentation between two tags.
+    const shown = /[^ \t\r\n]|^$/.test(text) ? text.replace(/[ \t\r\n]{2,}|[\t\r\n]/g, ' ') : ' '
     document.visibleText += shown
     if (anchor && anchor.text.length < 500) anchor.text += shown
     if (look.fontPixels >= LARGE_FONT_PIXELS) document.largeLetters += shown.trim().length
@@ -105,11 +116,18 @@ export function readHtml(source: string): HtmlDocument {
   walkHtml(source, {
     open(tag) {
       if (SELF_ENDING.has(tag.name) && open.at(-1)?.name === tag.name) open.pop()
-      const look = appearanceOf(tag, currentLook(), hiddenClasses)
+      const look = appearanceOf(tag, currentLook(), styling)
       if (!VOID.has(tag.name) && open.length < DEEPEST) open.push({ name: tag.name, look })
       separate(tag.name)
       if (!isNotable(tag)) return
-      const element: Element = { ...tag, isHidden: look.isRemoved }
+      const element: Element = {
+        name: tag.name,
+        attributes: tag.attributes,
+        start: tag.start,
+        end: tag.end,
+        isHidden: look.isRemoved,
+        contentEnd: undefined,
+      }
       document.elements.push(element)
       if (RAW_TEXT.has(tag.name)) {
         rawElement = element
@@ -125,13 +143,13 @@ export function readHtml(source: string): HtmlDocument {
       if (rawElement?.name === name) {
         rawElement.contentEnd = end
         const styleSheet = name === 'style' ? source.slice(rawElement.end, start) : ''
-        for (const hidden of hiddenClassesIn(styleSheet)) hiddenClasses.add(hidden)
+        for (const hidden of hiddenClassesIn(styleSheet)) styling.hiddenClasses.add(hidden)
         rawElement = undefined
       }
       if (name === 'a') anchor = undefined
       separate(name)
       const depth = open.findLastIndex((element) => element.name === name)
-      if (depth !== -1) open.length = depth
+      while (depth !== -1 && open.length > depth) open.pop()
     },
     text(text, isEntity) {
       if (
@@ -154,7 +172,7 @@ export function readHtml(source: string): HtmlDocument {
   })
   document.visibleText = document.visibleText
     .replace(/ {2,}/g, ' ')
-    .replace(/ ?\n ?/g, '\n')
+    .replace(/ \n ?|\n /g, '\n')
     .replace(/\n{3,}/g, '\n\n')
     .trim()
   document.hiddenText = document.hiddenText.replace(/\s+/g, ' ').trim()

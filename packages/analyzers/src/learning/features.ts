@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { Message } from '../message/message.ts'
+import { codeUnitsOf } from '../text/code-units.ts'
 import { singleSpaced } from '../text/fold.ts'
 import { HashSet } from '../text/hash-set.ts'
 import { fingerprintOf } from './fingerprint.ts'
@@ -28,10 +29,11 @@ const TEXT_CHARACTERS = 2500
 function gramsOf(text: string, seed: number): number[] {
   const seen = new HashSet(text.length)
   const grams: number[] = []
-  for (let at = 3; at < text.length; at++) {
-    const high = Math.imul(text.charCodeAt(at - 3) * 65_599 + text.charCodeAt(at - 2), 0x9e3779b1)
+  const units = codeUnitsOf(text)
+  const pairAt = (at: number): number => (Math.imul(units[at] ?? 0, 65_599) + (units[at + 1] ?? 0)) | 0
+  for (let at = 0; at < units.length - 3; at++) {
     // Small enough for the engine's fast integers.
-    const gram = mix(high ^ (text.charCodeAt(at - 1) * 65_599 + text.charCodeAt(at)) ^ seed) >>> 2
+    const gram = mix(Math.imul(pairAt(at), 0x9e3779b1) ^ pairAt(at + 2) ^ seed) >>> 2
     if (seen.add(gram)) grams.push(gram)
   }
   return grams
@@ -43,7 +45,7 @@ function headerText(message: Message): string {
     const value =
       name === 'received'
         ? (raw.split(';', 1)[0] ?? '')
-        : /date$/.test(name)
+        : name.endsWith('date')
           ? raw.replace(/[a-z]{3}|\d/gi, '0')
           : raw
     return `${name}:${value.slice(0, /signature|^arc-/.test(name) ? 60 : FIELD_CHARACTERS)}`

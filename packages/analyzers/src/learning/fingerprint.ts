@@ -8,6 +8,16 @@ const HASHES_A_BAND = 3
 const FEWEST_WORDS = 20
 const MOST_WORDS = 400
 
+function leastHash(runs: Int32Array, seed: number): number {
+  const offset = Math.imul(seed, 0x9e3779b1)
+  let least = 0xffffffff
+  for (let at = 0; at < runs.length; at++) {
+    const hash = mix(((runs[at] ?? 0) + offset) | 0)
+    if (hash < least) least = hash
+  }
+  return least
+}
+
 /**
  * MinHash over runs of three words, in bands. Texts that share four fifths of their runs share two
  * bands or more 99 times in 100; texts that share a fifth do so 4 times in 1,000.
@@ -16,15 +26,15 @@ export function fingerprintOf(message: Message): string[] {
   const prose = message.text
     .slice(0, 5000)
     .toLowerCase()
-    .replace(/\S*[\d@/]\S*/g, ' ')
+    .replace(/(?<!\S)[^\s\d@/]*[\d@/]\S*/g, ' ')
   const words = wordsIn(prose).slice(0, MOST_WORDS).map(hashText)
   if (words.length < FEWEST_WORDS) return []
-  const runs = words.slice(2).map((word, at) => mix(word ^ mix((words[at + 1] ?? 0) ^ mix(words[at] ?? 0))))
-  const least = (seed: number): number =>
-    runs.reduce((lowest, run) => Math.min(lowest, mix(run + Math.imul(seed, 0x9e3779b1))), 2 ** 32)
+  const runs = new Int32Array(words.length - 2)
+  for (let at = 0; at < runs.length; at++)
+    runs[at] = mix((words[at + 2] ?? 0) ^ mix((words[at + 1] ?? 0) ^ mix(words[at] ?? 0)))
   return Array.from({ length: BANDS }, (_, band) => {
     const hashes = Array.from({ length: HASHES_A_BAND }, (_, row) =>
-      least(band * HASHES_A_BAND + row + 1).toString(36),
+      leastHash(runs, band * HASHES_A_BAND + row + 1).toString(36),
     )
     return hashes.join('')
   })

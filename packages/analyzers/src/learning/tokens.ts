@@ -4,6 +4,7 @@ import type { HeaderField } from '../message/header-block.ts'
 import type { Message } from '../message/message.ts'
 import { decodedBody, type Part } from '../message/parts.ts'
 import { domainOf } from '../names/addresses.ts'
+import { isAsciiText } from '../text/code-units.ts'
 
 export interface Reading {
   shortestWord: number
@@ -44,9 +45,7 @@ function addWords(
   { shortestWord, longestWord }: Reading,
 ): void {
   const lower = text.toLowerCase()
-  const words = /[^\0-\xa0]/.test(lower)
-    ? addPairs(tokens, lower, prefix).match(WORD)
-    : lower.match(ASCII_WORD)
+  const words = isAsciiText(lower) ? lower.match(ASCII_WORD) : addPairs(tokens, lower, prefix).match(WORD)
   for (const word of words ?? [])
     if (word.length >= shortestWord && word.length <= longestWord) tokens.add(prefix + word)
 }

@@ -12,8 +12,9 @@ export function hashWord(word: string): number {
 export class WordIndex<T> {
   readonly #values = new Map<number, T[]>()
   /** The keys of `#values`, and for a start or an end each step towards one, so that most words are left at once. */
-  readonly #steps = new HashSet(0)
+  readonly #steps = new HashSet(64)
   readonly #part: 'whole' | 'start' | 'end'
+  #shortest = Number.MAX_SAFE_INTEGER
 
   constructor(part: 'whole' | 'start' | 'end') {
     this.#part = part
@@ -25,6 +26,7 @@ export class WordIndex<T> {
       hash = extendHash(hash, word.charCodeAt(this.#part === 'end' ? word.length - 1 - step : step))
       if (this.#part !== 'whole' || step === word.length - 1) this.#steps.add(hash)
     }
+    this.#shortest = Math.min(this.#shortest, word.length)
     fileUnder(this.#values, hash, value)
   }
 
@@ -39,16 +41,16 @@ export class WordIndex<T> {
     }
   }
 
-  #collectAffixes({ text, starts, ends }: TextView, found: Set<T[]>): void {
+  #collectAffixes({ units, starts, ends }: TextView, found: Set<T[]>): void {
     const isBackwards = this.#part === 'end'
     for (let index = 0; index < starts.length; index++) {
       const start = starts[index] ?? 0
       const end = ends[index] ?? 0
       let hash = EMPTY_HASH
       for (let step = 0; step < end - start; step++) {
-        hash = extendHash(hash, text.charCodeAt(isBackwards ? end - 1 - step : start + step))
+        hash = extendHash(hash, units[isBackwards ? end - 1 - step : start + step] ?? 0)
         if (!this.#steps.has(hash)) break
-        this.#take(hash, found)
+        if (step + 1 >= this.#shortest) this.#take(hash, found)
       }
     }
   }

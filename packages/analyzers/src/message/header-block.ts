@@ -19,13 +19,17 @@ export interface HeaderBlock {
 
 const FIELD_NAME = /([!-9;-~]+)[ \t]*:/y
 
-// String.trim would also take 0xA0, which is half of many UTF-8 letters.
-function trimBlanks(text: string): string {
-  let start = 0
-  let end = text.length
-  while (start < end && (text[start] === ' ' || text[start] === '\t')) start++
-  while (end > start && (text[end - 1] === ' ' || text[end - 1] === '\t')) end--
-  return text.slice(start, end)
+const isBlank = (byte: number | undefined): boolean =>
+  byte === 0x20 || byte === 0x09 || byte === 0x0d || byte === 0x0a
+
+/** String.trim would also take 0xA0, which is half of many UTF-8 letters. */
+function unfolded(bytes: Buffer, text: string, from: number, to: number): string {
+  let start = from
+  let end = to
+  while (start < end && isBlank(bytes[start])) start++
+  while (end > start && isBlank(bytes[end - 1])) end--
+  const value = text.slice(start, end)
+  return value.includes('\n') ? value.replaceAll('\r\n', '') : value
 }
 
 function endOfField(text: string, start: number): number {
@@ -49,7 +53,7 @@ export function readHeaderBlock(source: Buffer, start: number, limit: number): H
     const name = FIELD_NAME.exec(text)?.[1]
     if (name) {
       const valueAt = FIELD_NAME.lastIndex
-      const raw = trimBlanks(text.slice(valueAt, end).replaceAll('\r\n', ''))
+      const raw = unfolded(region, text, valueAt, end)
       fields.push({
         name: name.toLowerCase(),
         raw,

@@ -1,14 +1,15 @@
 const CR = 0x0d
 const LF = 0x0a
 
-function hasBareLineEnd(bytes: Buffer): boolean {
-  for (let at = bytes.indexOf(LF); at !== -1; at = bytes.indexOf(LF, at + 1)) {
-    if (bytes[at - 1] !== CR) return true
+function countBareLineEnds(bytes: Buffer): number {
+  let count = 0
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] ?? 0
+    if (byte > CR) continue
+    if (byte === CR && at + 1 < bytes.length && bytes[at + 1] === LF) at++
+    else if (byte === CR || byte === LF) count++
   }
-  for (let at = bytes.indexOf(CR); at !== -1; at = bytes.indexOf(CR, at + 1)) {
-    if (bytes[at + 1] !== LF) return true
-  }
-  return false
+  return count
 }
 
 /**
@@ -16,6 +17,19 @@ function hasBareLineEnd(bytes: Buffer): boolean {
  * server behind Postern finds a line, a header or a command where Postern saw none.
  */
 export function toCrlf(bytes: Buffer): Buffer {
-  if (!hasBareLineEnd(bytes)) return bytes
-  return Buffer.from(bytes.toString('latin1').replace(/\r\n?|\n/g, '\r\n'), 'latin1')
+  const missing = countBareLineEnds(bytes)
+  if (missing === 0) return bytes
+  const mended = Buffer.allocUnsafe(bytes.length + missing)
+  let length = 0
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] ?? 0
+    if (byte > CR || (byte !== CR && byte !== LF)) {
+      mended[length++] = byte
+      continue
+    }
+    mended[length++] = CR
+    mended[length++] = LF
+    if (byte === CR && at + 1 < bytes.length && bytes[at + 1] === LF) at++
+  }
+  return mended
 }

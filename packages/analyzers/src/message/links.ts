@@ -32,7 +32,7 @@ export function findLinks(documents: readonly HtmlDocument[], text: string): Lin
     const key = shown ? `${href} ${shown}` : href
     if (links.size < MOST_LINKS && !links.has(key)) links.set(key, toLink(href, shown))
   }
-  for (const anchor of documents.flatMap((document) => document.anchors)) add(anchor.href, anchor.text.trim())
-  for (const [written] of text.matchAll(WRITTEN_LINK)) add(written.replace(/[.,;:!?)\]'*]{1,5}$/, ''))
+  for (const { anchors } of documents) for (const anchor of anchors) add(anchor.href, anchor.text.trim())
+  for (const written of text.match(WRITTEN_LINK) ?? []) add(written.replace(/[.,;:!?)\]'*]{1,5}$/, ''))
   return [...links.values()].filter((link) => link !== undefined)
 }

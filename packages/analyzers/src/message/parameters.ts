@@ -14,7 +14,10 @@ export function parseParameters(raw: string): ParameterisedValue {
   const uncommented = raw.replace(/^\s*\([^()]*\)/, '')
   const value = /^\s*"?([^;\s("]*)/.exec(uncommented)?.[1]?.toLowerCase() ?? ''
   const parameters = new Map<string, string>()
-  for (const [, name = '', quoted, bare = ''] of uncommented.matchAll(PARAMETER)) {
+  // `matchAll` would copy the pattern for each header.
+  PARAMETER.lastIndex = 0
+  for (let match = PARAMETER.exec(uncommented); match; match = PARAMETER.exec(uncommented)) {
+    const [, name = '', quoted, bare = ''] = match
     const key = name.toLowerCase()
     if (!parameters.has(key)) parameters.set(key, quoted?.replace(/\\(.)/gs, '$1') ?? bare.trim())
   }
@@ -50,6 +53,7 @@ function joinFragments(parameters: Map<string, string>, name: string): string | 
 
 /** Every reading of a parameter, the standard one first: mail programs differ on which they take. */
 export function parameterReadings({ parameters }: ParameterisedValue, name: string): string[] {
+  if (![...parameters.keys()].some((key) => key.startsWith(name))) return []
   const plain = parameters.get(name)
   const readings = [joinFragments(parameters, name), plain && decodeHeaderValue(plain)]
   return readings.filter((reading): reading is string => Boolean(reading))

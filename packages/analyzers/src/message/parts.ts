@@ -29,6 +29,7 @@ export interface Structure {
   unread: string | undefined
 }
 
+const ABSENT = parseParameters('')
 const ATTACHED_MESSAGE = /^message\/(rfc822|global|news)$/
 
 export function isAttachedMessage(part: Part): boolean {
@@ -67,7 +68,8 @@ function boundaryOf(contentType: ParameterisedValue): string | undefined {
 }
 
 function parameterised(headers: HeaderBlock, name: string): ParameterisedValue {
-  return parseParameters(findField(headers, name)?.raw ?? '')
+  const field = findField(headers, name)
+  return field ? parseParameters(field.raw) : ABSENT
 }
 
 /**

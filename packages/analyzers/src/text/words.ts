@@ -1,3 +1,4 @@
+import { codeUnitsOf } from './code-units.ts'
 import { HashSet } from './hash-set.ts'
 
 const UNSPACED_SCRIPTS = String.raw`\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}`
@@ -38,6 +39,7 @@ export const extendHash = (hash: number, code: number): number => Math.imul(hash
 /** A text and its distinct words, as offsets and hashes: making a string of each was most of a word list's cost. */
 export interface TextView {
   text: string
+  units: Uint16Array
   starts: number[]
   ends: number[]
   hashes: number[]
@@ -45,13 +47,13 @@ export interface TextView {
 }
 
 export function viewOf(text: string): TextView {
-  const { length } = text
-  const words = new HashSet(Math.min(length >> 4, 4000))
-  const view: TextView = { text, starts: [], ends: [], hashes: [], words }
+  const units = codeUnitsOf(text)
+  const words = new HashSet(Math.min(units.length >> 3, 4000))
+  const view: TextView = { text, units, starts: [], ends: [], hashes: [], words }
   let start = 0
   let hash = EMPTY_HASH
-  for (let at = 0; at <= length; at++) {
-    const unit = at < length ? text.charCodeAt(at) : 0x20
+  for (let at = 0; at < units.length; at++) {
+    const unit = units[at] ?? 0
     const code = unit < 0xd800 ? unit : (text.codePointAt(at) ?? 0)
     const kind = kindOf(code)
     if (kind !== IN_WORD) {
@@ -60,12 +62,13 @@ export function viewOf(text: string): TextView {
       hash = EMPTY_HASH
     }
     hash = extendHash(hash, unit)
-    if (code > 0xffff) hash = extendHash(hash, text.charCodeAt(++at))
+    if (code > 0xffff) hash = extendHash(hash, units[++at] ?? 0)
     if (kind === IN_WORD) continue
     if (kind === A_WORD) noteWord(view, start, at + 1, hash)
     start = at + 1
     hash = EMPTY_HASH
   }
+  if (start < units.length) noteWord(view, start, units.length, hash)
   return view
 }
 

@@ -27,12 +27,6 @@ export const SENDER_FINDINGS = {
   'free-mail-reply-to': { points: 85, help: 'Replies go to a free mailbox other than the sender’s.' },
 } as const
 
-interface SenderLists {
-  freemail: List<string>
-  throwawaysenders: List<string>
-  riskyendings: List<string>
-}
-
 /** As it was written: random mailboxes give themselves away by their capitals. */
 function writtenMailbox(message: Message, address: string): string {
   const { local } = splitAddress(address)
@@ -53,7 +47,12 @@ function isRandomMailbox(mailbox: string): boolean {
   return pieces.some((piece) => isRandom(piece) || /^[a-z]{30}/i.test(piece))
 }
 
-export function checkSender(message: Message, lists: SenderLists): Raised<keyof typeof SENDER_FINDINGS>[] {
+export function checkSender(
+  message: Message,
+  freemail: List<string>,
+  throwawaysenders: List<string>,
+  riskyendings: List<string>,
+): Raised<keyof typeof SENDER_FINDINGS>[] {
   if (!message.header('from')) return [{ code: 'missing-from', detail: 'It does not say who it is from.' }]
   const { name, address } = message.once(authorOf)
   const domain = domainOf(address)
@@ -87,7 +86,7 @@ export function checkSender(message: Message, lists: SenderLists): Raised<keyof 
       !domain.includes('xn--') &&
       `The sender’s domain ${quote(domain)} is made of random letters.`,
     'risky-sender':
-      (has(lists.riskyendings, domain) || has(lists.throwawaysenders, domain)) &&
+      (has(riskyendings, domain) || has(throwawaysenders, domain)) &&
       `The sender’s domain ${quote(domain)} is of a kind that spammers favour.`,
     'address-as-name':
       shown &&
@@ -96,11 +95,11 @@ export function checkSender(message: Message, lists: SenderLists): Raised<keyof 
     'decorated-name':
       /^[\p{So}\p{Sm}•*"~.]|\p{L}{2}_\p{Lu}|[#-]\w*\d{4,}$|#\w{4,}$|(?: \p{L}{4,}| )\.$/u.test(name) &&
       `The sender’s name ${quote(name)} is dressed up.`,
-    'free-mail': has(lists.freemail, domain) && `It comes from the free mail service ${domain}.`,
+    'free-mail': has(freemail, domain) && `It comes from the free mail service ${domain}.`,
     'free-mail-reply-to':
       isElsewhere &&
       !isNewsletter &&
-      has(lists.freemail, domainOf(replyTo)) &&
+      has(freemail, domainOf(replyTo)) &&
       `Replies go to another, free mailbox: ${quote(replyTo)}.`,
   })
 }

@@ -36,6 +36,7 @@ function judge(
   { code, what, isActive, find }: Feature,
   shouldRemove: boolean,
 ): Raised<Feature['code'] | 'held'>[] {
+  if (message.documents.length === 0) return []
   const found = message.bodies.flatMap((body) => {
     const cuts = body.html ? find(body.html) : []
     return cuts.length > 0 ? { body, cuts } : []
@@ -106,6 +107,7 @@ export const htmlRemoval = defineAnalyzer({
   help: 'Gives points for what HTML can do, removes it, or both. By default only active content goes; JSON-LD is data.',
   stage: 'content',
   guardsSafety: true,
+  readsPoints: true,
   settings: {
     script: removal('script', true),
     framesAndForms: removal('frames and forms', true),

@@ -45,10 +45,14 @@ export const lureList: ListKind<Searchable> = {
   compile: phraseList.compile,
 }
 
+const prose = (text: string): string =>
+  singleSpaced(text.replace(/https?:\/\/\S+|\p{Default_Ignorable_Code_Point}/gu, ''))
+
 export function openingOf(message: Message): Searchable {
-  const text = singleSpaced(
-    message.text.slice(0, 20_000).replace(/https?:\/\/\S+|\p{Default_Ignorable_Code_Point}/gu, ''),
-  )
+  // The start is usually enough. Its last few characters may be of a link that was cut short.
+  const start = prose(message.text.slice(0, 1.5 * OPENING))
+  const isEnough = start.length > OPENING + 20 || message.text.length <= 1.5 * OPENING
+  const text = isEnough ? start : prose(message.text.slice(0, 20_000))
   return searchable(
     `${message.once(authorOf).name} ¦ ${message.subject.slice(0, 300)} ¦ ${text.slice(0, OPENING)}`,
   )

@@ -64,13 +64,21 @@ function compileText(condition: TextTest): Test {
       : valuesOf(condition, query)?.map(plainText).some(matches)
 }
 
+const noAnswers = (): Map<Test, boolean | undefined> => new Map()
+
 /** Recipients who share a rule share its answers. */
 function remembered(test: Test): Test {
-  const answers = new WeakMap<Message, boolean | undefined>()
   return (query, deadline) => {
-    if (!answers.has(query.scan.message)) answers.set(query.scan.message, test(query, deadline))
-    return answers.get(query.scan.message)
+    const answers = query.scan.message.once(noAnswers)
+    if (!answers.has(test)) answers.set(test, test(query, deadline))
+    return answers.get(test)
   }
+}
+
+function readsRecipient(condition: Condition): boolean {
+  if ('all' in condition) return condition.all.some(readsRecipient)
+  if ('any' in condition) return condition.any.some(readsRecipient)
+  return 'not' in condition ? readsRecipient(condition.not) : condition.field === 'recipient'
 }
 
 /** `decisive` is the answer that settles the group: false for all, true for any. */
@@ -88,6 +96,11 @@ function compileGroup(members: Condition[], decisive: boolean): Test {
 }
 
 function compileCondition(condition: Condition): Test {
+  const test = compileAnyKind(condition)
+  return readsRecipient(condition) ? test : remembered(test)
+}
+
+function compileAnyKind(condition: Condition): Test {
   if ('all' in condition) return compileGroup(condition.all, false)
   if ('any' in condition) return compileGroup(condition.any, true)
   if ('not' in condition) {
@@ -97,8 +110,7 @@ function compileCondition(condition: Condition): Test {
       return answer === undefined ? undefined : !answer
     }
   }
-  if (condition.field !== 'size')
-    return condition.field === 'recipient' ? compileText(condition) : remembered(compileText(condition))
+  if (condition.field !== 'size') return compileText(condition)
   const { above = -1, below = Number.POSITIVE_INFINITY } = condition
   return ({ scan }) => scan.message.raw.length > above && scan.message.raw.length < below
 }

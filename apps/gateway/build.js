@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, rmSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { build } from 'esbuild'
+import { steadySpreads } from './steady-spreads.js'
 
 const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js')
 execFileSync(process.execPath, [prisma, 'generate', '--schema', '../../prisma/schema.prisma'], {
@@ -44,5 +45,6 @@ await build({
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
+  plugins: [steadySpreads],
   sourcemap: true,
 })

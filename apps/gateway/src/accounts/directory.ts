@@ -31,13 +31,15 @@ export interface Directory {
   firstDomain(): Promise<string | undefined>
 }
 
+const GAP_MS = 4
 const CACHE = { max: 20_000, sharedTopic: DIRECTORY }
 
 const OWNERS = `
   SELECT asked, id, "tenantId", type, address, ARRAY(SELECT address FROM aliases WHERE "accountId" = accounts.id) AS aliases,
     EXISTS (SELECT FROM settings WHERE layer = accounts.id::text AND key = 'greylist.enabled') AS "setsGreylisting"
-  FROM json_array_elements_text($1) AS asked JOIN accounts ON id = coalesce(
-    (SELECT id FROM accounts WHERE address = asked), (SELECT "accountId" FROM aliases WHERE address = asked))`
+  FROM json_array_elements_text($1) AS asked, LATERAL (
+    SELECT id, "tenantId", type, address FROM accounts
+    WHERE address = asked OR id = (SELECT "accountId" FROM aliases WHERE address = asked) LIMIT 1) AS accounts`
 
 const DOMAIN = `
   SELECT domains.name, "tenantId", "primary", suspended AS "isSuspended"
@@ -64,7 +66,7 @@ export function createDirectory({ mailPool: pool, prisma }: Database, changes: C
   return {
     domain: cached(changes, CACHE, (name) => first<LocalDomain>('domain', DOMAIN, name)),
     // Not cached: with many accounts nearly every address would miss, and any change would empty it.
-    owner: batched(ownersOf, { mayBeOnesFault: isRefusedStatement }),
+    owner: batched(ownersOf, { gapMs: GAP_MS, mayBeOnesFault: isRefusedStatement }),
     limits: cached(
       changes,
       CACHE,

@@ -1,5 +1,5 @@
 export interface Batching<Item> {
-  /** The least time from one batch to the next, for work that nobody is waiting on. */
+  /** Under load, the least time from one batch to the next: a little waiting buys fewer and larger ones. */
   gapMs?: number
   bytesOf?(item: Item): number
   /** Whether one item may have caused this error, and nothing was written. Then each is tried by itself. */
@@ -57,11 +57,13 @@ export function batched<Item, Result = void>(
       isOverdue = true
       startNext()
     }, PATIENCE_MS + gapMs)
-    void settle(takeBatch()).then(() => {
+    const batch = takeBatch()
+    void settle(batch).then(() => {
       if (isOverdue) return
       clearTimeout(patience)
       const rest = gapMs - (performance.now() - started)
-      if (rest > 0 && queue.length < MOST_ITEMS) setTimeout(startNext, rest)
+      const isUnderLoad = batch.length > 1 || queue.length > 0
+      if (isUnderLoad && rest >= 1 && queue.length < MOST_ITEMS) setTimeout(startNext, rest)
       else setImmediate(startNext)
     })
   }

@@ -19,7 +19,7 @@ const RECORD_TRIES = 60
 /** For tracking: the first try, and the latest ones. */
 const KEPT_TRIES = 20
 /** What was sent in this last moment before a crash is sent again. */
-const GAP_MS = 25
+const GAP_MS = 40
 
 /** Notes the answers, and schedules the retries and the report of failures, in one transaction. */
 const RECORD = `
@@ -31,7 +31,7 @@ const RECORD = `
       tries = CASE WHEN jsonb_array_length(tries) >= ${KEPT_TRIES} THEN tries - 1 ELSE coalesce(tries, '[]') END
         || jsonb_build_object('at', now(), 'host', answer.host, 'state', answer.state, 'reply', answer.reply)
     FROM json_to_recordset($1) AS answer(id uuid, state text, reply text, host text, "waitSeconds" float)
-    WHERE deliveries.id = answer.id AND (deliveries.state = 'waiting') IS TRUE
+    WHERE deliveries.id = ANY($2::uuid[]) AND deliveries.id = answer.id AND (deliveries.state = 'waiting') IS TRUE
     RETURNING batch, "tenantId", "nextAttemptAt", "isUnreported")
   SELECT ${ENQUEUE} FROM (SELECT batch, min("nextAttemptAt") AS due FROM noted GROUP BY batch) AS job WHERE due IS NOT NULL
   UNION ALL
@@ -48,9 +48,10 @@ const TIDY = `
 export function createAnswerBook(pool: Pool): (attempted: Attempted) => Promise<void> {
   /** Waits out a short absence of the database: forgetting that a message was sent would send it again. */
   async function record(answers: Attempted['answers']): Promise<void> {
+    const values = [toJson(answers), answers.map(({ id }) => id)]
     for (let tries = 1; ; tries++) {
       try {
-        await pool.query({ name: 'record-answers', text: RECORD, values: [toJson(answers)] })
+        await pool.query({ name: 'record-answers', text: RECORD, values })
         return
       } catch (error) {
         if (tries === RECORD_TRIES) throw error

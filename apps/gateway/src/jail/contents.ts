@@ -28,13 +28,14 @@ export async function loadBytes(db: Transaction, messageId: string): Promise<{ r
 }
 
 /**
- * The condition under which nobody needs a row of `contents` any more. `IS TRUE` keeps the planner from the
- * index on `state`, which it prefers when its statistics are from before a backlog, and then reads whole.
+ * The condition under which nobody needs a row of `contents` any more. With statistics from before a
+ * backlog, the planner would read every waiting delivery for it: `IS TRUE` and `OFFSET 0` leave it only the keys.
  */
 export const IS_UNNEEDED = `
-  NOT EXISTS (SELECT FROM recipients WHERE "messageId" = contents."messageId" AND "jailKind" IS NOT NULL)
-  AND NOT EXISTS (SELECT FROM deliveries WHERE "messageId" = contents."messageId" AND (state IN ('waiting', 'failed')) IS TRUE)
-  AND NOT EXISTS (SELECT FROM follow_ups WHERE "messageId" = contents."messageId")`
+  NOT EXISTS (SELECT FROM recipients WHERE "messageId" = contents."messageId" AND ("jailKind" IS NOT NULL) IS TRUE OFFSET 0)
+  AND NOT EXISTS (
+    SELECT FROM deliveries WHERE "messageId" = contents."messageId" AND (state IN ('waiting', 'failed')) IS TRUE OFFSET 0)
+  AND NOT EXISTS (SELECT FROM follow_ups WHERE "messageId" = contents."messageId" OFFSET 0)`
 
 export async function dropContentIfUnneeded(pool: Pool, messageId: string): Promise<void> {
   await pool.query({

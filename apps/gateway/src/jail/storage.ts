@@ -24,6 +24,8 @@ export interface StoredMessage {
 /** Resolves once the message is on disk: to the id of its job, if this node now holds that. */
 export type MessageStore = (stored: StoredMessage) => Promise<string | undefined>
 
+const GAP_MS = 10
+
 /** The bytes come joined in one parameter, since an array of them would travel as hexadecimal text. */
 const STORE = `
   WITH part AS (
@@ -91,6 +93,7 @@ export function createMessageStore(pool: Pool): MessageStore {
     return messages.map(({ deliveries }) => rows.find((row) => row.claimedBatch === deliveries[0]?.batch)?.id)
   }
   return batched(store, {
+    gapMs: GAP_MS,
     bytesOf: ({ compressed }) => compressed.length,
     mayBeOnesFault: isRefusedStatement,
   })

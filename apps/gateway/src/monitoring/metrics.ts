@@ -17,6 +17,11 @@ type Needs = Pick<Services, 'activity' | 'database' | 'environment' | 'catalogue
 }
 
 const SECONDS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 30]
+const ANALYZER_TOTALS = [
+  ['runs', 'Runs of each analyzer.'],
+  ['seconds', 'Its time, with waiting.'],
+  ['failures', 'Runs that threw or were late.'],
+] as const
 /** Gauges that are named like counters, which promtool refuses. */
 const MISNAMED = ['handles', 'requests', 'resources'].map((what) => `postern_nodejs_active_${what}_total`)
 
@@ -35,7 +40,6 @@ export function createMetrics(needs: Needs): Metrics {
     for (const value of values) made.labels(value).inc(0)
     return made
   }
-  const analyzers = catalogue.analyzers.map(({ id }) => id)
   const connections = counter('smtp_connections_total', 'SMTP connections.', 'result', [
     'accepted',
     'refused',
@@ -49,9 +53,18 @@ export function createMetrics(needs: Needs): Metrics {
     'waiting',
     'failed',
   ])
-  const runs = counter('analyzer_runs_total', 'Runs of each analyzer.', 'analyzer', analyzers)
-  const time = counter('analyzer_seconds_total', 'Its time, with waiting.', 'analyzer', analyzers)
-  const faults = counter('analyzer_failures_total', 'Runs that threw or were late.', 'analyzer', analyzers)
+  // Summed here and handed over when asked for: a labelled counter costs too much for seventy counts a message.
+  const totals = new Map(catalogue.analyzers.map(({ id }) => [id, { runs: 0, seconds: 0, failures: 0 }]))
+  for (const [part, help] of ANALYZER_TOTALS) {
+    new Counter({
+      ...named(`analyzer_${part}_total`, help),
+      labelNames: ['analyzer'],
+      collect() {
+        this.reset()
+        for (const [analyzer, total] of totals) this.inc({ analyzer }, total[part])
+      },
+    })
+  }
   const failedScans = counter('scan_failures_total', 'Scans that gave no verdict, as when clamd is down.')
   const lookUps = counter('dns_lookups_total', 'DNS look-ups past the cache.', 'result', ['found', 'failed'])
   const dropped = counter('log_drops_total', 'Times that lines for a log were dropped.')
@@ -103,9 +116,11 @@ export function createMetrics(needs: Needs): Metrics {
         })
         stopTimer()
         for (const { analyzer, seconds, hasFailed } of result.runs) {
-          runs.inc({ analyzer })
-          time.inc({ analyzer }, seconds)
-          if (hasFailed) faults.inc({ analyzer })
+          const total = totals.get(analyzer)
+          if (!total) continue
+          total.runs++
+          total.seconds += seconds
+          total.failures += Number(hasFailed)
         }
         return result
       },

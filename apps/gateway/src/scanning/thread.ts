@@ -12,6 +12,7 @@ import {
   type ScanResult,
   type ToThread,
 } from './job.ts'
+import { createOutbox } from './outbox.ts'
 import { NeedsOwnThread } from './scan.ts'
 
 /** The thread died, or was stopped, while it held this job. */
@@ -41,6 +42,7 @@ export class ScanThread {
   readonly ready: Promise<void>
   isDead = false
   readonly #worker: Worker
+  readonly #send: (message: ToThread) => void
   readonly #beacon = new Int32Array(new SharedArrayBuffer(4 * Beacon.slots)).fill(NO_ANALYZER)
   readonly #running = new Map<number, Running>()
   readonly #watchdog = setInterval(() => this.#watch(), WATCH_MS).unref()
@@ -55,7 +57,10 @@ export class ScanThread {
       workerData,
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MB },
     })
-    this.#worker.on('message', (message: FromThread) => this.#receive(message))
+    this.#send = createOutbox(this.#worker)
+    this.#worker.on('message', (messages: FromThread[]) => {
+      for (const message of messages) this.#receive(message)
+    })
     this.#worker.on('error', (error) => void this.stop(messageOf(error)))
     this.#worker.on('exit', () => void this.stop('it ended its thread'))
     this.ready = new Promise((resolve, reject) =>
@@ -91,10 +96,6 @@ export class ScanThread {
     }
     this.#running.clear()
     await this.#worker.terminate()
-  }
-
-  #send(message: ToThread): void {
-    this.#worker.postMessage(message)
   }
 
   /** Counts its own ticks and not the clock, so that a paused machine does not look like a stuck thread. */

@@ -13,6 +13,7 @@ import {
   NO_ANALYZER,
   type ToThread,
 } from './job.ts'
+import { createOutbox } from './outbox.ts'
 import { startDeadline } from './patterns.ts'
 import { loadCatalogue } from './plugins.ts'
 import { extendProfile, type Profile, shippedProfile } from './profile.ts'
@@ -32,7 +33,8 @@ const profiles = new LRUCache<string, Profile>({
 const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>()
 let lastCall = 0
 
-const post = (message: FromThread): void => parentPort?.postMessage(message)
+if (!parentPort) throw new Error('This is the inside of a thread, and no program')
+const post = createOutbox<FromThread>(parentPort)
 
 function hostCall<Name extends keyof HostCalls>(id: number, name: Name): HostCalls[Name] {
   const send = (...args: unknown[]): Promise<unknown> =>
@@ -100,7 +102,7 @@ async function runJob(id: number, job: Job): Promise<void> {
   }
 }
 
-parentPort?.on('message', (message: ToThread) => {
+function receive(message: ToThread): void {
   if (message.type === 'job') {
     void runJob(message.id, message.job)
     return
@@ -109,6 +111,8 @@ parentPort?.on('message', (message: ToThread) => {
   waiting.delete(message.call)
   if (message.error === undefined) call?.resolve(message.value)
   else call?.reject(new Error(message.error))
-})
+}
+
+parentPort.on('message', (messages: ToThread[]) => messages.forEach(receive))
 setInterval(() => Atomics.add(beacon, Beacon.pulse, 1), 50)
 post({ type: 'ready', analyzerIds: catalogue.analyzers.map((analyzer) => analyzer.id) })

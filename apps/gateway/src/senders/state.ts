@@ -51,6 +51,7 @@ const HALF_LIFE_SECONDS = 14 * 86_400
 /** For each kind and tenant. */
 export const MOST_ROWS = 200_000
 const LONGEST_KEY = 800
+const GAP_MS = { recall: 5, reputation: 100 }
 
 const DECAY = `power(0.5, extract(epoch FROM now() - state."lastAt")::float / ${HALF_LIFE_SECONDS})`
 // Losing the last moment of this in a crash is harmless, so it does not wait for the disk.
@@ -73,7 +74,6 @@ const ADD_TO_REPUTATION = `
   GROUP BY tenants.id, key ORDER BY tenants.id, key
   ON CONFLICT (scope, kind, key) DO UPDATE SET count = state.count * ${DECAY} + excluded.count,
     spam = state.spam * ${DECAY} + excluded.spam, "lastAt" = now(), "expiresAt" = excluded."expiresAt"`
-const REPUTATION_GAP_MS = 100
 
 const RECALL = `
   SELECT asked.place, key, count, (count - spam) * ${DECAY} AS good, spam * ${DECAY} AS spam
@@ -88,17 +88,20 @@ const PRUNE = `
 
 export function createSenderState({ pool, mailPool, prisma }: Database): SenderState {
   const bounded = (key: string): string => cleanLine(key, LONGEST_KEY)
-  const recall = batched(async (questions: { scope: string; kind: StateKind; keys: string[] }[]) => {
-    const values = [toJson(questions.map((question, place) => ({ ...question, place })))]
-    const { rows } = await mailPool.query<History & { place: number }>({
-      name: 'recall',
-      text: RECALL,
-      values,
-    })
-    const answers = questions.map((): History[] => [])
-    for (const { place, ...history } of rows) answers[place]?.push(history)
-    return answers
-  })
+  const recall = batched(
+    async (questions: { scope: string; kind: StateKind; keys: string[] }[]) => {
+      const values = [toJson(questions.map((question, place) => ({ ...question, place })))]
+      const { rows } = await mailPool.query<History & { place: number }>({
+        name: 'recall',
+        text: RECALL,
+        values,
+      })
+      const answers = questions.map((): History[] => [])
+      for (const { place, ...history } of rows) answers[place]?.push(history)
+      return answers
+    },
+    { gapMs: GAP_MS.recall },
+  )
   const addToReputation = batched<object[]>(
     async (additions) => {
       await mailPool.query({
@@ -108,7 +111,7 @@ export function createSenderState({ pool, mailPool, prisma }: Database): SenderS
       })
       return []
     },
-    { gapMs: REPUTATION_GAP_MS },
+    { gapMs: GAP_MS.reputation },
   )
   return {
     async count({ tenantId, kind, key }, seconds, { renews = false, note = '', by = 1 } = {}) {

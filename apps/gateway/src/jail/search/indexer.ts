@@ -1,3 +1,4 @@
+import type { Message } from '../../database/generated/client.ts'
 import type { Services } from '../../services.ts'
 import { decompress } from '../contents.ts'
 import { type RenderNeeds, render } from '../rendering.ts'
@@ -8,17 +9,19 @@ type Needs = RenderNeeds & Pick<Services, 'database' | 'log'>
 const BATCH = 20
 const PAUSE_MS = 500
 
-const PENDING = `SELECT "messageId" AS id FROM search_texts WHERE words IS NULL ORDER BY "messageId" DESC LIMIT ${BATCH}`
+const PENDING = `
+  SELECT id, "from", "fromName", sender, subject FROM search_texts JOIN messages ON id = "messageId"
+  WHERE words IS NULL ORDER BY "messageId" DESC LIMIT ${BATCH}`
+const BYTES = 'SELECT compressed FROM contents WHERE "messageId" = $1'
 const STORE = `UPDATE search_texts SET words = done.words::tsvector
   FROM unnest($1::uuid[], $2::text[]) AS done (id, words) WHERE "messageId" = done.id`
 
-async function vectorOf(needs: Needs, messageId: string): Promise<string> {
-  const content = await needs.database.prisma.content.findUnique({
-    where: { messageId },
-    select: { compressed: true, message: true },
-  })
+type Pending = Pick<Message, 'id' | 'from' | 'fromName' | 'sender' | 'subject'>
+
+async function vectorOf(needs: Needs, { id, from, fromName, sender, subject }: Pending): Promise<string> {
+  const query = { name: 'bytes', text: BYTES, values: [id] }
+  const [content] = (await needs.database.pool.query<{ compressed: Buffer }>(query)).rows
   if (!content) return ''
-  const { from, fromName, sender, subject } = content.message
   // A message that cannot be read is still found by its sender and subject.
   const texts = await decompress(content.compressed)
     .then((raw) => render(needs, raw, 'searchable'))
@@ -30,11 +33,11 @@ async function vectorOf(needs: Needs, messageId: string): Promise<string> {
 export async function indexPending(needs: Needs, isStopped = (): boolean => false): Promise<void> {
   const { pool } = needs.database
   while (!isStopped()) {
-    const ids = (await pool.query<{ id: string }>(PENDING)).rows.map((row) => row.id)
-    if (ids.length === 0) return
+    const { rows } = await pool.query<Pending>(PENDING)
+    if (rows.length === 0) return
     const vectors: string[] = []
-    for (const id of ids) vectors.push(await vectorOf(needs, id))
-    if (!isStopped()) await pool.query(STORE, [ids, vectors])
+    for (const row of rows) vectors.push(await vectorOf(needs, row))
+    if (!isStopped()) await pool.query(STORE, [rows.map(({ id }) => id), vectors])
   }
 }
 

@@ -1,22 +1,11 @@
 import { dirname, resolve } from 'node:path'
-import {
-  bayes,
-  emptyModel,
-  featuresOf,
-  Message,
-  type Models,
-  pruneWords,
-  share,
-  type Teaching,
-  teach,
-} from '@postern/analyzers'
+import { emptyModel, type Models, pruneWords, share, type Teaching, teach } from '@postern/analyzers'
 import { Command } from 'commander'
 import { InputError } from '../errors.ts'
 import { TEACHER_WEIGHTS } from '../learning/training.ts'
-import { resolveSection } from '../settings/layers.ts'
 import { atLine, readLines } from '../settings/text-file.ts'
 import { wholeNumber } from './context.ts'
-import { openFileScanner } from './scan-files.ts'
+import { type FileScanner, openFileScanner } from './scan-files.ts'
 import { readInput, showProgress } from './terminal.ts'
 
 interface Labelled {
@@ -30,14 +19,19 @@ function parseIndexLine(text: string): Labelled {
   return { label: label.toLowerCase(), path }
 }
 
+const LINES_A_WRITE = 100
+
+const pathsOf = (messages: readonly Labelled[], folder: string): string[] =>
+  messages.map(({ path }) => resolve(folder, path))
+
 /** In memory, by the same `teach` as `postern train`. */
-async function learn(messages: readonly Labelled[], folder: string): Promise<Models> {
-  const reading = resolveSection(bayes, [])
+async function learn(scanner: FileScanner, messages: readonly Labelled[], folder: string): Promise<Models> {
   const progress = showProgress('Training', messages.length)
   const teachings: Teaching[] = []
-  for (const { label, path } of messages) {
-    const features = featuresOf(new Message(await readInput(resolve(folder, path))), reading)
-    teachings.push({ features, label: label === 'ham' ? 'good' : 'spam', weight: TEACHER_WEIGHTS.master })
+  for await (const features of scanner.readFeatures(pathsOf(messages, folder))) {
+    if (features instanceof Error) throw features
+    const label = messages[teachings.length]?.label === 'ham' ? 'good' : 'spam'
+    teachings.push({ features, label, weight: TEACHER_WEIGHTS.master })
     progress.step()
   }
   const model = emptyModel('tenant')
@@ -47,30 +41,31 @@ async function learn(messages: readonly Labelled[], folder: string): Promise<Mod
   return { tenant: share(model), personal: undefined }
 }
 
-async function score(messages: readonly Labelled[], folder: string, models: Models): Promise<void> {
-  const scanner = await openFileScanner({ layers: [] }, messages.length, models)
+async function score(
+  scanner: FileScanner,
+  messages: readonly Labelled[],
+  folder: string,
+  models: Models,
+): Promise<void> {
   const progress = process.stdout.isTTY ? undefined : showProgress('Scoring', messages.length)
   const started = performance.now()
+  const lines: string[] = []
+  const print = (): boolean => process.stdout.write(lines.splice(0).join(''))
   try {
     let index = 0
-    for await (const result of scanner.scanAll(
-      messages.map(({ path }) => resolve(folder, path)),
-      false,
-    )) {
+    for await (const result of scanner.scanAll(pathsOf(messages, folder), { models })) {
       if (result instanceof Error) throw result
       const { label, path } = messages[index++] ?? {}
-      console.log(
-        [label, result.outcome.verdict === 'good' ? 'ham' : 'spam', result.outcome.score, path].join('\t'),
-      )
+      const verdict = result.outcome.verdict === 'good' ? 'ham' : 'spam'
+      lines.push(`${label}\t${verdict}\t${result.outcome.score}\t${path}\n`)
+      if (lines.length === LINES_A_WRITE) print()
       progress?.step()
     }
-    progress?.end()
-    console.error(
-      `postern: ${Math.round((1000 * messages.length) / (performance.now() - started))} messages/s`,
-    )
   } finally {
-    await scanner.close()
+    print()
   }
+  progress?.end()
+  console.error(`postern: ${Math.round((1000 * messages.length) / (performance.now() - started))} messages/s`)
 }
 
 export const evaluateCommand = new Command('evaluate')
@@ -83,5 +78,11 @@ export const evaluateCommand = new Command('evaluate')
     const messages = readLines(index, await readInput(index)).map((line) => atLine(line, parseIndexLine))
     if (train > messages.length)
       throw new InputError(`--train ${train} is more than the ${messages.length} messages in ${index}`)
-    await score(messages.slice(train), dirname(index), await learn(messages.slice(0, train), dirname(index)))
+    const scanner = await openFileScanner({ layers: [] }, messages.length)
+    try {
+      const models = await learn(scanner, messages.slice(0, train), dirname(index))
+      await score(scanner, messages.slice(train), dirname(index), models)
+    } finally {
+      await scanner.close()
+    }
   })

@@ -39,8 +39,8 @@ export async function withMarks(input: Buffer, options: LayerOptions): Promise<B
   const head = blank === -1 ? message : message.slice(0, blank)
 
   const { addressee, models } = await addresseeFor(options)
-  const scanner = await openFileScanner(addressee, 1, models)
-  const { outcome } = await scanner.scan(input.subarray(separator.length), false).finally(scanner.close)
+  const scanner = await openFileScanner(addressee, 1)
+  const { outcome } = await scanner.scan(input.subarray(separator.length), { models }).finally(scanner.close)
   const own = resolveSection(marksSection, addressee.layers)
   const isSpam = outcome.verdict !== 'good'
   const marks = [

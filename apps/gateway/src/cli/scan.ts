@@ -58,11 +58,11 @@ export const scanCommand = tenantCommand(
   .option('--json', 'print a line of JSON for each file')
   .action(async (files: string[], options: LayerOptions) => {
     const { addressee, models } = await addresseeFor(options)
-    const scanner = await openFileScanner(addressee, files.length, models)
+    const scanner = await openFileScanner(addressee, files.length)
     // Results that scroll by are progress enough.
     const progress = process.stdout.isTTY ? undefined : showProgress('Scanning', files.length)
     let index = 0
-    for await (const result of scanner.scanAll(files, true)) {
+    for await (const result of scanner.scanAll(files, { wantsBody: true, models })) {
       const file = files[index++] ?? ''
       progress?.step()
       if (result instanceof Error) {

@@ -5,6 +5,7 @@ import type {
   DnsAnswer,
   Envelope,
   Memory,
+  Models,
   Ports,
   Recipient,
 } from '@postern/analyzers'
@@ -43,6 +44,8 @@ export interface ScanRequest<L = Layer> {
   dnsSeconds?: number
   /** For a stored message: it stands in for DNS, call-outs and the virus scanner, and nothing is learned. */
   recording?: Recording
+  /** They stand in for the stored models. */
+  models?: Models | undefined
   /** Also return the text and the attachments. */
   wantsBody?: boolean
   /** Also return the message in this form. */

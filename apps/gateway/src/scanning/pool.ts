@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os'
 import type { Catalogue } from '../settings/catalogue.ts'
+import { restrainCompiler } from './compiler.ts'
 import type { HostCalls, Job, ScanRequest, ScanResult } from './job.ts'
 import { NeedsOwnThread } from './scan.ts'
 import { ScanThread, ThreadLost } from './thread.ts'
@@ -104,7 +105,8 @@ export function createScanPool({
   return {
     size,
     scan,
-    ready: () => Promise.all(threads.map((thread) => thread.ready)),
+    // Not sooner: a changed flag voids the compiled copies of Node's own modules, from which a thread starts.
+    ready: () => Promise.all(threads.map((thread) => thread.ready)).then(restrainCompiler),
     async close() {
       isClosed = true
       await Promise.all(threads.map((thread) => thread.stop('Postern is stopping')))

@@ -38,13 +38,14 @@ export async function scanMessage(
   request: ScanRequest<unknown>,
   { guard, dns, ports, profiles, senderProfile }: ScanTools,
 ): Promise<ScanResult> {
-  const { raw, trusted, addressees, hostname, dnsSeconds } = request
+  const { raw, trusted, addressees, hostname, dnsSeconds, models } = request
   const message = new Message(Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength))
   const envelope =
     request.envelope && trusted ? behindRelay(message, request.envelope, trusted) : request.envelope
   const { dns: resolve = dns, ...recorded } = request.recording ? playBack(request.recording) : {}
   const budget = dnsSeconds === undefined ? undefined : withBudget(resolve, dnsSeconds)
   const scan = { message, envelope, ports: { ...ports, ...recorded, ...(budget && { dns: budget.dns }) } }
+  if (models) scan.ports.models = async () => models
   try {
     // Started first, so that its look-ups run while the content is read. If it breaks, nobody is proven.
     const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')

@@ -1,4 +1,5 @@
-import type { Message } from '@postern/analyzers'
+import { bayes, featuresOf, type Message } from '@postern/analyzers'
+import { resolveSection } from '../../settings/layers.ts'
 import { bodyOf } from './body.ts'
 import { decodedSource } from './decoded.ts'
 
@@ -9,10 +10,12 @@ interface Input {
   quotes: string[]
 }
 
-/** The forms in which a stored message is shown or indexed. Large libraries load only when a thread needs them. */
+/** The forms in which a message is shown, indexed or learned. Large libraries load only when a thread needs them. */
 export const RENDERINGS = {
   body: ({ message, quotes }: Input) => bodyOf(message, quotes),
   decoded: ({ message }: Input) => decodedSource(message),
+  /** As the learners read it with the shipped settings. */
+  features: ({ message }: Input) => featuresOf(message, resolveSection(bayes, [])),
   preview: async ({ message }: Input) => (await import('./preview.ts')).previewOf(message),
   outlook: async ({ raw }: Input) => (await import('./outlook.ts')).fromOutlook(raw),
   searchable: ({ message }: Input) => ({

@@ -113,7 +113,7 @@ export function SearchBox({ jail: { url, view, change, fault } }: { jail: JailVi
         flex="1 1 0"
         miw={0}
         aria-label="Search the jail"
-        placeholder="Search by sender, subject or text"
+        placeholder="Search the jail"
         autoCapitalize="none"
         autoComplete="off"
         enterKeyHint="search"

@@ -4,7 +4,7 @@ import { useLocation } from '@tanstack/react-router'
 import { type ReactElement, type ReactNode, useEffect, useRef } from 'react'
 import type { Edited } from './edits.ts'
 import { Field } from './fields/field.tsx'
-import { inWords, type Size, sizeOf } from './fields/shapes.ts'
+import { inWords, type Size, sizeOf, withUnit } from './fields/shapes.ts'
 import { Origin } from './layer-badge.tsx'
 import classes from './settings.module.css'
 
@@ -79,7 +79,7 @@ export function SettingRow({ setting, edited, isLocked, error }: SettingProps): 
   return (
     <Row
       anchor={setting.key}
-      title={title}
+      title={withUnit(title, setting.key)}
       help={schema.description}
       layer={setting.layer}
       edited={edited}

@@ -65,7 +65,7 @@ async function callOut(
 export const validSender = defineAnalyzer({
   id: 'validsender',
   title: 'Valid Sender',
-  help: 'Checks that a reply could reach the sender. An empty From is `headers.missing-from`.',
+  help: 'Checks that a reply could reach the sender. An empty From is scored under Headers.',
   stage: 'envelope',
   waitsSeconds: 10,
   settings: {

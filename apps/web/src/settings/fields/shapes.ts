@@ -39,6 +39,12 @@ export function inWords(name: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1)
 }
 
+/** Keys such as `delaySeconds` carry a unit, which the title may lack. */
+export function withUnit(title: string, key: string): string {
+  const unit = /(Seconds|Minutes|Hours|Days|Bytes)$/.exec(key)?.[0].toLowerCase()
+  return unit && !title.toLowerCase().includes(unit) ? `${title}, in ${unit}` : title
+}
+
 const isBlank = (schema: FieldSchema): boolean => schema.type === 'null' || schema.const === ''
 
 /** "A date or nothing" is drawn as a date, and a union of constants as a choice. */

@@ -1,4 +1,5 @@
 import {
+  type Edit,
   foldAddress,
   inOrder,
   type Message,
@@ -64,6 +65,9 @@ function jailKindFor(action: Action, isEdited: boolean, storeGood: boolean): Jai
   return action === 'delivered' && storeGood ? 'good' : null
 }
 
+/** Recipients who share findings share their edits, and an edited body is costly to encode. */
+const sharedPatch = (message: Message, _count: number, ...edits: Edit[]): Splice[] => patchFor(message, edits)
+
 export function outcomeFor(
   message: Message,
   found: readonly Scored[],
@@ -85,8 +89,8 @@ export function outcomeFor(
       verdictMarks({ score: decision.score, class: messageClass, findings, isSpam, isEdited }) +
       extraMark(own, isSpam),
     patch: inOrder([
-      ...removeImitations(message, circumstances.hostname, own.headerName),
-      ...patchFor(message, edits),
+      ...message.once(removeImitations, circumstances.hostname, own.headerName),
+      ...message.once(sharedPatch, edits.length, ...edits),
     ]),
     ...(action === 'forwarded' && decider?.action?.kind === 'forward' && { to: decider.action.to }),
   }

@@ -86,7 +86,7 @@ function changesTo(analyzer: Analyzer | undefined, layer: Layer): string[] {
 
 /** Points and caps are applied after a run. A plugin may read them all the same, as two built-in analyzers do. */
 function findsTheSame(analyzer: Analyzer, changes: readonly string[]): boolean {
-  const isBlindToPoints = BUILT_IN_ANALYZERS.includes(analyzer) && !analyzer.readsPoints
+  const isBlindToPoints = BUILT_IN_ANALYZERS.some(({ id }) => id === analyzer.id) && !analyzer.readsPoints
   return isBlindToPoints && changes.every((name) => name === 'points' || name === 'cap')
 }
 

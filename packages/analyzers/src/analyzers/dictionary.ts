@@ -28,9 +28,15 @@ function isInEnglish(message: Message): boolean {
   return sample.filter(isEnglishWord).length > 0.6 * sample.length
 }
 
+function lastWords(text: string, count: number): string[] {
+  const tail = text.trimEnd().slice(-500)
+  const few = tail.slice(-20 * count).split(/\s+/)
+  return (few.length > count ? few : tail.split(/\s+/)).slice(-count)
+}
+
 /** Names and jargon are in no dictionary either, so a non-word must also be unpronounceable. */
 function nonWordsAtEnd(text: string, count: number, ownWords: List<readonly string[]>): string[] {
-  const last = count === 0 ? [] : text.trimEnd().slice(-500).split(/\s+/).slice(-count)
+  const last = count === 0 ? [] : lastWords(text, count)
   const words = last
     .map((word) => word.replace(/[.,!?]+$/, ''))
     .filter((word) => /^[a-z]+$/i.test(word) && /[a-z]/.test(word))

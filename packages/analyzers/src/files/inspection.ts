@@ -6,7 +6,7 @@ import { decodeText } from '../message/charset.ts'
 import { toCrlf } from '../message/line-ends.ts'
 import type { Message } from '../message/message.ts'
 import { decodedBody, type Part, readStructure } from '../message/parts.ts'
-import { decodeUuencode } from '../message/transfer-encoding.ts'
+import { decodeBase64, decodeUuencode } from '../message/transfer-encoding.ts'
 import { extensionOf } from './file-names.ts'
 import { TNEF_SIGNATURE, unpackTnef } from './tnef.ts'
 import { listZip } from './zip.ts'
@@ -38,15 +38,31 @@ interface Source {
 
 class PastLimit extends Error {}
 
+/** What file-type needs. */
+const HEAD_BYTES = 4100
 const VBA_STREAM = Buffer.from('_VBA_PROJECT', 'utf16le')
 const UUENCODED = /^begin [0-7]{3,4} (.+)\r\nM/gm
 
 const inMemory = (names: string[], type: string, bytes: Buffer): Source => ({
   names,
   type,
-  head: bytes.subarray(0, 4100),
+  head: bytes.subarray(0, HEAD_BYTES),
   whole: () => bytes,
 })
+
+/** Most files are known by their head, and the rest of them is never decoded. */
+function fileIn(part: Part): Source {
+  const encoded = part.source.subarray(part.headers.bodyStart, part.end)
+  const isLong = part.encoding === 'base64' && encoded.length > 2 * HEAD_BYTES
+  const start = isLong ? decodeBase64(encoded.toString('latin1', 0, 2 * HEAD_BYTES)) : undefined
+  if (!start || start.length <= HEAD_BYTES) return inMemory(part.names, part.type, decodedBody(part))
+  let bytes: Buffer | undefined
+  function whole(): Buffer {
+    bytes ??= decodedBody(part)
+    return bytes
+  }
+  return { names: part.names, type: part.type, head: start.subarray(0, HEAD_BYTES), whole }
+}
 
 async function sniff(head: Buffer): Promise<FoundFile['sniffed']> {
   // file-type would unpack a zip to name it, and this reads each one anyway.
@@ -71,7 +87,7 @@ function sourcesOf(part: Part): Source[] {
   if (part.children.length > 0) return []
   const isBody =
     /^text\/(plain|html)$/.test(part.type) && part.names.length === 0 && part.disposition !== 'attachment'
-  if (!isBody) return [inMemory(part.names, part.type, decodedBody(part))]
+  if (!isBody) return [fileIn(part)]
   const text =
     part.type === 'text/plain' && part.source.subarray(part.headers.bodyStart, part.end).includes('begin ')
       ? decodedBody(part).toString('latin1')
@@ -105,7 +121,7 @@ export async function inspectFiles(message: Message): Promise<Inspection> {
     return inner.map((entry) => ({
       names: [entry.name],
       type: '',
-      head: spend(Buffer.from(entry.head().subarray(0, 4100))),
+      head: spend(Buffer.from(entry.head().subarray(0, HEAD_BYTES))),
       whole: () => spend(entry.whole(left.bytes)),
     }))
   }

@@ -8,6 +8,12 @@ const HASHES_A_BAND = 3
 const FEWEST_WORDS = 20
 const MOST_WORDS = 400
 
+/** As `toString(36)`, which leaves compiled code for each number. */
+function inBase36(number: number): string {
+  const digit = '0123456789abcdefghijklmnopqrstuvwxyz'.charAt(number % 36)
+  return number < 36 ? digit : inBase36(Math.floor(number / 36)) + digit
+}
+
 function leastHash(runs: Int32Array, seed: number): number {
   const offset = Math.imul(seed, 0x9e3779b1)
   let least = 0xffffffff
@@ -32,10 +38,12 @@ export function fingerprintOf(message: Message): string[] {
   const runs = new Int32Array(words.length - 2)
   for (let at = 0; at < runs.length; at++)
     runs[at] = mix((words[at + 2] ?? 0) ^ mix((words[at + 1] ?? 0) ^ mix(words[at] ?? 0)))
-  return Array.from({ length: BANDS }, (_, band) => {
-    const hashes = Array.from({ length: HASHES_A_BAND }, (_, row) =>
-      leastHash(runs, band * HASHES_A_BAND + row + 1).toString(36),
-    )
-    return hashes.join('')
-  })
+  const bands: string[] = []
+  for (let band = 0; band < BANDS; band++) {
+    let text = ''
+    for (let row = 1; row <= HASHES_A_BAND; row++)
+      text += inBase36(leastHash(runs, band * HASHES_A_BAND + row))
+    bands.push(text)
+  }
+  return bands
 }

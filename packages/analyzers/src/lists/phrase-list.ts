@@ -2,7 +2,7 @@ import { foldText, plainText } from '../text/fold.ts'
 import { type Searchable, searchable } from '../text/searchable.ts'
 import { distinctWordsIn, isWordCharacterAt, type TextView } from '../text/words.ts'
 import { type ListEntry, type ListKind, splitPoints } from './list.ts'
-import { hashWord, WordIndex } from './word-index.ts'
+import { hashWord, type Part, WordIndex } from './word-index.ts'
 
 const LONGEST_PHRASE = 200
 /** A `*` inside a phrase reaches this far, and never past a space. */
@@ -10,6 +10,8 @@ const LONGEST_GAP = 40
 
 interface Phrase {
   key: string
+  /** The form of the text in which to look. */
+  form: 'plain' | 'folded'
   /** The text between the stars. */
   pieces: string[]
   /** Whether a word must start, and end, where the phrase does. */
@@ -48,51 +50,37 @@ function hasWholeWords({ wholeWords }: Phrase, { words }: TextView): boolean {
   return true
 }
 
-const longest = (words: string[]): string | undefined => words.toSorted((a, b) => b.length - a.length)[0]
+const longest = (words: string[]): string =>
+  words.reduce((best, word) => (word.length > best.length ? word : best), '')
 
-/** Files each phrase under one of its words, so that the cost follows the message and not the list. */
-function compileFor(
-  keys: readonly string[],
-  prepare: (text: string) => string,
-): (view: TextView) => string[] {
-  const byWord = new WordIndex<Phrase>('whole')
-  const byWordStart = new WordIndex<Phrase>('start')
-  const byWordEnd = new WordIndex<Phrase>('end')
-  const unfiled: Phrase[] = []
-  for (const key of keys) {
-    const pieces = key.split('*').map(prepare)
-    if (!pieces.some((piece) => piece.trim())) continue
-    // A letter that no folded text has stands for the stars, so that the words they touch show it.
-    const words = distinctWordsIn(pieces.join('Ǆ'))
-    const wholeWords = words.filter((word) => !word.includes('Ǆ'))
-    const last = pieces.at(-1) ?? ''
-    const phrase = {
-      key,
-      pieces: pieces.filter(Boolean),
-      needsStart: isWordCharacterAt(pieces[0] ?? '', 0),
-      needsEnd: isWordCharacterAt(last, last.length - 1),
-      wholeWords: wholeWords.map(hashWord),
-    }
-    const whole = longest(wholeWords)
-    const start = longest(words.map((word) => word.split('Ǆ')[0] ?? ''))
-    const end = longest(words.map((word) => word.split('Ǆ').at(-1) ?? ''))
-    if (whole) byWord.add(whole, phrase)
-    else if (start) byWordStart.add(start, phrase)
-    else if (end) byWordEnd.add(end, phrase)
-    else unfiled.push(phrase)
+type Indexes = Record<Part, WordIndex<Phrase>>
+
+/** Files a phrase under one of its words, so that the cost follows the message and not the list. */
+function file(key: string, form: Phrase['form'], indexes: Indexes, unfiled: Phrase[]): void {
+  const pieces = key.split('*').map(form === 'plain' ? plainText : foldText)
+  if (!pieces.some((piece) => piece.trim())) return
+  // A letter that no folded text has stands for the stars, so that the words they touch show it.
+  const words = distinctWordsIn(pieces.join('Ǆ')).map((word) => word.split('Ǆ'))
+  const wholeWords = words.filter((parts) => parts.length === 1).flat()
+  const last = pieces.at(-1) ?? ''
+  const phrase = {
+    key,
+    form,
+    pieces: pieces.filter(Boolean),
+    needsStart: isWordCharacterAt(pieces[0] ?? '', 0),
+    needsEnd: isWordCharacterAt(last, last.length - 1),
+    wholeWords: wholeWords.map(hashWord),
   }
-  return (view) => {
-    const groups = new Set<Phrase[]>().add(unfiled)
-    byWord.collect(view, groups)
-    byWordStart.collect(view, groups)
-    byWordEnd.collect(view, groups)
-    const found: string[] = []
-    for (const group of groups) {
-      for (const phrase of group)
-        if (hasWholeWords(phrase, view) && occursIn(phrase, view.text)) found.push(phrase.key)
-    }
-    return found
-  }
+  const whole = longest(wholeWords)
+  const start = longest(words.map((parts) => parts[0] ?? ''))
+  const end = longest(words.map((parts) => parts.at(-1) ?? ''))
+  const inside = longest(words.flat())
+  // The longer is the rarer: "the limit*" goes under "limit".
+  if (whole && whole.length >= start.length) indexes.whole.add(whole, phrase)
+  else if (start) indexes.start.add(start, phrase)
+  else if (end) indexes.end.add(end, phrase)
+  else if (inside) indexes.inside.add(inside, phrase)
+  else unfiled.push(phrase)
 }
 
 /** Folding would confuse short words ("ill" and "lil"), and words of other scripts with Latin ones. */
@@ -100,14 +88,35 @@ const isWorthFolding = (key: string): boolean =>
   key.replaceAll('*', '').length >= 4 && /\p{sc=Latin}/u.test(key)
 
 function compile(entries: readonly ListEntry[]): (query: Searchable) => readonly string[] {
-  const keys = entries.map((entry) => entry.key)
-  const matchPlain = compileFor(keys, plainText)
-  const matchFolded = compileFor(keys.filter(isWorthFolding), foldText)
+  const indexes: Indexes = {
+    whole: new WordIndex('whole'),
+    start: new WordIndex('start'),
+    inside: new WordIndex('inside'),
+    end: new WordIndex('end'),
+  }
+  const unfiled: Phrase[] = []
+  for (const { key } of entries) {
+    file(key, 'plain', indexes, unfiled)
+    if (isWorthFolding(key)) file(key, 'folded', indexes, unfiled)
+  }
+  const all = Object.values(indexes)
+
+  function match(query: Searchable): string[] {
+    const groups = new Set<Phrase[]>().add(unfiled)
+    for (const index of all) index.collect(query.view, groups)
+    const found = new Set<string>()
+    for (const group of groups) {
+      for (const phrase of group) {
+        const isPossible = hasWholeWords(phrase, query.view) && !found.has(phrase.key)
+        if (isPossible && occursIn(phrase, query[phrase.form])) found.add(phrase.key)
+      }
+    }
+    return [...found].sort()
+  }
+
   return (query) => {
-    const known = query.answers.get(matchPlain)
-    if (known) return known
-    const found = [...new Set(matchPlain(query.plain).concat(matchFolded(query.folded)))].sort()
-    query.answers.set(matchPlain, found)
+    const found = query.answers.get(match) ?? match(query)
+    query.answers.set(match, found)
     return found
   }
 }

@@ -14,31 +14,34 @@ export function matchesWildcard(pattern: string, text: string): boolean {
   return position <= text.length - last.length
 }
 
-/** Values filed under the start or the end of a text, found without trying each in turn. */
-export class AffixIndex<T> {
-  readonly #byAffix = new Map<string, T[]>()
+/** An inner piece is filed under this much of it, since each length is looked for at every position. */
+const INNER_LENGTH = 8
+
+/** Patterns filed under a piece of them, found without trying each in turn. */
+class PieceIndex {
+  readonly #byPiece = new Map<string, string[]>()
   readonly #lengths = new Set<number>()
-  readonly #side: 'start' | 'end'
+  readonly #place: 'start' | 'inside' | 'end'
 
-  constructor(side: 'start' | 'end') {
-    this.#side = side
+  constructor(place: 'start' | 'inside' | 'end') {
+    this.#place = place
   }
 
-  get isEmpty(): boolean {
-    return this.#lengths.size === 0
+  add(piece: string, pattern: string): void {
+    this.#lengths.add(piece.length)
+    fileUnder(this.#byPiece, piece, pattern)
   }
 
-  add(affix: string, value: T): void {
-    this.#lengths.add(affix.length)
-    fileUnder(this.#byAffix, affix, value)
-  }
-
-  /** Adds to `found` every value whose affix the text has. */
-  collect(text: string, found: Set<T>): void {
+  /** Adds to `found` every pattern whose piece the text has in that place. */
+  collect(text: string, found: Set<string>): void {
     for (const length of this.#lengths) {
-      if (length > text.length) continue
-      const affix = this.#side === 'start' ? text.slice(0, length) : text.slice(text.length - length)
-      for (const value of this.#byAffix.get(affix) ?? []) found.add(value)
+      const room = text.length - length
+      if (room < 0) continue
+      const last = this.#place === 'start' ? 0 : room
+      for (let at = this.#place === 'end' ? room : 0; at <= last; at++) {
+        const patterns = this.#byPiece.get(text.slice(at, at + length))
+        if (patterns) for (const pattern of patterns) found.add(pattern)
+      }
     }
   }
 }
@@ -51,19 +54,24 @@ export function fileUnder<K, T>(index: Map<K, T[]>, key: K, value: T): void {
 
 /** Compiles wildcard patterns into one function from a text to the patterns that match all of it. */
 export function compileWildcards(patterns: readonly string[]): (text: string) => string[] {
-  const byStart = new AffixIndex<string>('start')
-  const byEnd = new AffixIndex<string>('end')
+  const byStart = new PieceIndex('start')
+  const byEnd = new PieceIndex('end')
+  const byInside = new PieceIndex('inside')
   for (const pattern of patterns) {
     const pieces = pattern.split('*')
     const start = pieces[0] ?? ''
     const end = pieces.at(-1) ?? ''
-    if (start.length > end.length) byStart.add(start, pattern)
+    const inner = pieces.slice(1, -1).reduce((best, piece) => (piece.length > best.length ? piece : best), '')
+    const filed = inner.slice(0, INNER_LENGTH)
+    if (filed.length > Math.max(start.length, end.length)) byInside.add(filed, pattern)
+    else if (start.length > end.length) byStart.add(start, pattern)
     else byEnd.add(end, pattern)
   }
   return (text) => {
     const candidates = new Set<string>()
     byStart.collect(text, candidates)
     byEnd.collect(text, candidates)
+    byInside.collect(text, candidates)
     return [...candidates].filter((pattern) => matchesWildcard(pattern, text))
   }
 }

@@ -1,5 +1,6 @@
 import { parse } from 'tldts'
 import type { HtmlDocument } from '../html/document.ts'
+import type { List } from '../lists/list.ts'
 
 export interface Link {
   /** As written. */
@@ -35,4 +36,13 @@ export function findLinks(documents: readonly HtmlDocument[], text: string): Lin
   for (const { anchors } of documents) for (const anchor of anchors) add(anchor.href, anchor.text.trim())
   for (const written of text.match(WRITTEN_LINK) ?? []) add(written.replace(/[.,;:!?)\]'*]{1,5}$/, ''))
   return [...links.values()].filter((link) => link !== undefined)
+}
+
+/** The list is asked once for each host. */
+export function withoutHosts(links: readonly Link[], list: List<string>): Link[] {
+  const isListed = new Map<string, boolean>()
+  return links.filter(({ host }) => {
+    if (!isListed.has(host)) isListed.set(host, list.find(host).length > 0)
+    return !isListed.get(host)
+  })
 }

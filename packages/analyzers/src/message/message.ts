@@ -106,7 +106,7 @@ export class Message {
 
   /**
    * Runs `work` once for this message and these arguments, however many analyzers and recipients ask.
-   * The function and its arguments are compared by identity.
+   * The function and its arguments are compared by identity, and the first of them must settle their number.
    */
   once<T, Arguments extends unknown[] = []>(
     work: (message: Message, ...rest: Arguments) => T,

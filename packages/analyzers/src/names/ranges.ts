@@ -4,9 +4,10 @@ export type Ip = ipaddr.IPv4 | ipaddr.IPv6
 
 /** Reads the usual forms only: `10.1` and `0x7f000001` are more often slips than addresses. */
 export function parseIp(text: string): Ip | undefined {
-  return ipaddr.IPv4.isValidFourPartDecimal(text) || ipaddr.IPv6.isValid(text)
-    ? ipaddr.process(text)
-    : undefined
+  // The library finds out by throwing, which is slow, and most of what is asked here is a host's name.
+  if (!/^[\d.]+$|:/.test(text)) return undefined
+  const isIpv4 = !text.includes(':') && ipaddr.IPv4.isValidFourPartDecimal(text)
+  return isIpv4 || ipaddr.IPv6.isValid(text) ? ipaddr.process(text) : undefined
 }
 
 function networkOf(ip: Ip, bits: number): string {

@@ -48,10 +48,18 @@ export function foldLetters(text: string): string {
   return bare.replace(LOOK_ALIKE, (letter) => LATIN_FOR.get(letter) ?? letter)
 }
 
+/** The first half of `foldText`. It keeps every line break. */
+export function undisguise(text: string): string {
+  const joined = foldLetters(text).replace(SPACED_LETTERS, (run, gap: string) => run.replaceAll(gap, ''))
+  return joined.replace(SUBSTITUTE, lettersFor)
+}
+
+/** The second half. A capital I, a one and a small l look the same, so they fold together. */
+export function finishFolding(undisguised: string): string {
+  return singleSpaced(undisguised).replaceAll('l', 'i')
+}
+
 /** Undoes the disguises of a word: `Vïa​gra`, `v.i.a.g.r.a` and `v1agr4` all fold to one form. */
 export function foldText(text: string): string {
-  const joined = foldLetters(text).replace(SPACED_LETTERS, (run, gap: string) => run.replaceAll(gap, ''))
-  const lettered = joined.replace(SUBSTITUTE, lettersFor)
-  // A capital I, a one and a small l look the same, so they fold together.
-  return singleSpaced(lettered).replaceAll('l', 'i')
+  return finishFolding(undisguise(text))
 }

@@ -32,13 +32,15 @@ export function isWordCharacterAt(text: string, at: number): boolean {
   return at >= 0 && at < text.length && kindOf(text.charCodeAt(at)) === IN_WORD
 }
 
-/** FNV-1a, a character at a time, so that each start of a word has its hash on the way. */
 export const EMPTY_HASH = 0x811c9dc5 | 0
-export const extendHash = (hash: number, code: number): number => Math.imul(hash ^ code, 0x01000193)
 
-/** A text and its distinct words, as offsets and hashes: making a string of each was most of a word list's cost. */
+/** FNV-1a, a character at a time, so that each start of a word has its hash on the way. An l hashes as an i, as it folds. */
+export function extendHash(hash: number, unit: number): number {
+  return Math.imul(hash ^ (unit === 0x6c ? 0x69 : unit), 0x01000193)
+}
+
+/** A text's distinct words, as offsets and hashes: making a string of each was most of a word list's cost. */
 export interface TextView {
-  text: string
   units: Uint16Array
   starts: number[]
   ends: number[]
@@ -49,7 +51,7 @@ export interface TextView {
 export function viewOf(text: string): TextView {
   const units = codeUnitsOf(text)
   const words = new HashSet(Math.min(units.length >> 3, 4000))
-  const view: TextView = { text, units, starts: [], ends: [], hashes: [], words }
+  const view: TextView = { units, starts: [], ends: [], hashes: [], words }
   let start = 0
   let hash = EMPTY_HASH
   for (let at = 0; at < units.length; at++) {

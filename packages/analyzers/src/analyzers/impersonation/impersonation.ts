@@ -4,6 +4,7 @@ import brands from '../../data/brands.json' with { type: 'json' }
 import lures from '../../data/lures.json' with { type: 'json' }
 import type { List, ListHit } from '../../lists/list.ts'
 import { linesOf } from '../../lists/shipped.ts'
+import { withoutHosts } from '../../message/links.ts'
 import type { Message } from '../../message/message.ts'
 import {
   authoredLinks,
@@ -117,7 +118,7 @@ export const impersonation = defineAnalyzer({
 
     const brand = claimedBrand(lists.brands, name, isOf(domain))
     const lookAlike = imitatedBrand(domain)
-    const outward = message.once(authoredLinks).filter((link) => disregard.find(link.host).length === 0)
+    const outward = withoutHosts(message.once(authoredLinks), disregard)
     const hosts = [...new Set(outward.filter((link) => link.site !== site).map((link) => link.host))]
     const lookAlikeLink = hosts.length <= 4 && hosts.find((host) => imitatedBrand(host) ?? imitatedOwn(host))
     const colleague =
@@ -161,7 +162,7 @@ export const impersonation = defineAnalyzer({
       isFree(domain) || (outward.length <= 8 && !outward.every((link) => isKnown(link.host)))
     const isNameless =
       themes.has('greeting') ||
-      visibleRecipients(message).some((each) => opening.plain.text.slice(0, 500).includes(each.address))
+      visibleRecipients(message).some((each) => opening.plain.slice(0, 500).includes(each.address))
     const pressure = Number(themes.has('urgency')) + Number(isNameless)
     const pressing: Raised<'lure-pressure'>[] =
       pressure > 0

@@ -5,7 +5,7 @@ import hosts from '../../data/hosts.json' with { type: 'json' }
 import { addressList, scoredAddressList } from '../../lists/address-list.ts'
 import { type List, type ListHit, pointsOf } from '../../lists/list.ts'
 import { endingList, numbersIn, phoneList, postalForm, postalList } from '../../lists/plain-lists.ts'
-import type { Link } from '../../message/links.ts'
+import { type Link, withoutHosts } from '../../message/links.ts'
 import type { Message } from '../../message/message.ts'
 import { authoredLinks, authorSite, visibleRecipients } from '../../message/traits.ts'
 import { isHomograph } from '../../names/look-alikes.ts'
@@ -26,6 +26,11 @@ const FEW_SITES = 4
 
 const numbersOf = (message: Message): string[] => numbersIn(`${message.subject} ¦ ${message.allText}`)
 const postalFormOf = (message: Message): string => postalForm(message.allText)
+
+/** Most of a message's links share a few hosts. */
+function oneForEachHost(links: readonly Link[]): Link[] {
+  return [...new Map(links.map((link) => [link.host, link])).values()]
+}
 
 function listed<Code extends string>(code: Code, hits: ListHit[], what: string): Raised<Code>[] {
   const distinct = new Map(hits.map((hit) => [hit.key, hit]))
@@ -115,11 +120,12 @@ export const links = defineAnalyzer({
       (link: Link): boolean =>
         list.find(link.host).length > 0
     const written = message.once(authoredLinks)
-    const all = [...written, ...written.flatMap((link) => redirectTarget(link) ?? [])].filter(
-      (link) => !isIn(lists.disregard)(link),
-    )
-    const judged = all.filter((link) => !isIn(lists.clicktrackers)(link))
-    const foreign = judged.filter((link) => link.site !== message.once(authorSite))
+    const redirected = written.map(redirectTarget).filter((link) => link !== undefined)
+    const all = withoutHosts([...written, ...redirected], lists.disregard)
+    const judged = withoutHosts(all, lists.clicktrackers)
+    const site = message.once(authorSite)
+    const foreign = judged.filter((link) => link.site !== site)
+    const [judgedHosts, foreignHosts] = [oneForEachHost(judged), oneForEachHost(foreign)]
     const hasFewSites = new Set(all.map((link) => link.site)).size <= FEW_SITES
     const [recipient] = visibleRecipients(message)
     const first = (among: Link[], test: (link: Link) => unknown, say: string): string | undefined => {
@@ -132,22 +138,23 @@ export const links = defineAnalyzer({
         'fake-link':
           fake && `A link shows ${quote(claimedSite(fake) ?? '')} but goes to ${quote(fake.host)}.`,
         'user-info': first(all, hasUserInfo, 'hides its real host behind an @'),
-        'numeric-host': first(judged, hasPublicNumericHost, 'goes to a bare address'),
-        'overlong-host': first(foreign, hasOverlongHost, 'has an overlong host'),
+        'numeric-host': first(judgedHosts, hasPublicNumericHost, 'goes to a bare address'),
+        'overlong-host': first(foreignHosts, hasOverlongHost, 'has an overlong host'),
         'needless-encoding': first(judged, hasNeedlessEncoding, 'is needlessly encoded'),
-        'look-alike': first(judged, (link) => isHomograph(link.host), 'imitates a Latin name'),
-        'random-host': hasFewSites && first(judged, hasRandomHost, 'goes to a domain of random letters'),
-        shortener: hasFewSites && first(foreign, isIn(lists.shorteners), 'is shortened'),
+        'look-alike': first(judgedHosts, (link) => isHomograph(link.host), 'imitates a Latin name'),
+        'random-host': hasFewSites && first(judgedHosts, hasRandomHost, 'goes to a domain of random letters'),
+        shortener: hasFewSites && first(foreignHosts, isIn(lists.shorteners), 'is shortened'),
         redirector: hasFewSites && first(foreign, redirectTarget, 'bounces off another site'),
         'free-hosting':
           hasFewSites &&
           first(
-            foreign,
+            foreignHosts,
             (link) => isIn(lists.freehosts)(link) || isOnSharedPlatform(link),
             'goes to free hosting',
           ),
         'risky-ending':
-          hasFewSites && first(judged, isIn(lists.riskyendings), 'has a domain ending that spammers favour'),
+          hasFewSites &&
+          first(judgedHosts, isIn(lists.riskyendings), 'has a domain ending that spammers favour'),
         'carries-address':
           recipient &&
           first(
@@ -158,7 +165,9 @@ export const links = defineAnalyzer({
       }),
       ...listed(
         'blocked-domain',
-        all.flatMap((link) => lists.linkdomains.find(link.host)),
+        lists.linkdomains.isEmpty
+          ? []
+          : oneForEachHost(all).flatMap((link) => lists.linkdomains.find(link.host)),
         'link domain',
       ),
       ...listed(

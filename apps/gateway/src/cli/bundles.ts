@@ -3,12 +3,11 @@ import { readEnvironment } from '../environment.ts'
 import { InputError, messageOf } from '../errors.ts'
 import { loadCatalogue } from '../scanning/plugins.ts'
 import { installBundle, openBundle, removeBundle, shippedContent, signBundle } from '../settings/bundles.ts'
+import { decodeFile } from '../settings/file-encoding.ts'
 import { withServices } from './context.ts'
-import { printJson, readInput } from './terminal.ts'
+import { printJson, readText } from './terminal.ts'
 
 const LARGEST_BUNDLE = 50 * 1024 * 1024
-
-const readText = async (path: string): Promise<string> => (await readInput(path)).toString()
 
 async function download(url: string): Promise<string> {
   try {
@@ -21,7 +20,7 @@ async function download(url: string): Promise<string> {
       if (size > LARGEST_BUNDLE) throw new Error('it is larger than 50 MB')
       chunks.push(chunk)
     }
-    return Buffer.concat(chunks).toString()
+    return decodeFile('It', Buffer.concat(chunks))
   } catch (error) {
     throw new InputError(
       `Cannot fetch ${url}: ${messageOf(error instanceof Error && error.cause ? error.cause : error)}`,

@@ -1,11 +1,11 @@
 import type { ImportReport } from '@postern/shared'
-import { cleanLine } from '../database/clean-text.ts'
 import { InputError } from '../errors.ts'
+import { toUtf8 } from '../settings/file-encoding.ts'
 import { fileKinds, kindOfFile } from '../settings/file-kinds.ts'
 import { writeLines } from '../settings/text-file.ts'
 import { type FileKind, importFile } from '../settings/transfer.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
-import { printJson, readInput } from './terminal.ts'
+import { printJson, printLines, readInput } from './terminal.ts'
 
 const KINDS =
   'accounts, ldap, radius, domainrelay, access, restrictions, score, server, or a list such as friends'
@@ -26,7 +26,7 @@ function printReport(
     ...ignored.map(({ place, text, why }) => `Ignored ${place} (${text}): ${why}`),
     isPreview ? `Would import ${name}: ${summary}. Nothing was changed.` : `Imported ${name}: ${summary}.`,
   ]
-  for (const line of lines) console.log(cleanLine(line, 2000))
+  for (const line of lines) printLines(line)
 }
 
 export const importCommand = layerCommand(
@@ -35,12 +35,13 @@ export const importCommand = layerCommand(
 )
   .argument('<file>', 'a file, or - for standard input')
   .option('--as <kind>', `${KINDS} (default: by the file’s name)`)
+  .option('--encoding <name>', 'such as windows-1251 or gbk, for a file that is not Unicode')
   .option('--replace', 'remove what the file leaves out; accounts are only made inactive')
   .option('--preview', 'show what would change, and change nothing')
   .option('--json', 'print the report as JSON')
   .action(
     async (file: string, options: LayerOptions & { as?: string; replace?: boolean; preview?: boolean }) => {
-      const bytes = await readInput(file)
+      const bytes = toUtf8(await readInput(file), options.encoding)
       const [replace, isPreview] = [Boolean(options.replace), Boolean(options.preview)]
       await withServices(async (services) => {
         const kinds = fileKinds(services)

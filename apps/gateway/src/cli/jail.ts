@@ -12,7 +12,7 @@ import { counted } from '../settings/transfer.ts'
 import { type LayerOptions, operatorOf, withServices } from './context.ts'
 import { exportCommand, jailSubcommand, listCommand } from './jail-search.ts'
 import { deliverNow } from './queue.ts'
-import { printJson, printRows, printTable } from './terminal.ts'
+import { printJson, printLines, printRows, printTable } from './terminal.ts'
 
 export function printFindings(findings: readonly Finding[]): void {
   printTable(
@@ -34,12 +34,18 @@ const show = jailSubcommand('show', 'show a message’s report')
       const viewer = await operatorOf(services, options)
       const report = reportOf(viewer, await findEntry(services.database.prisma, viewer, id))
       if (options.json) return printJson(report)
-      console.log(
-        `From:     ${report.from}\nTo:       ${report.to}\nSubject:  ${report.subject}\nReceived: ${report.receivedAt}\n\n${report.reason}\n`,
+      printLines(
+        `From:     ${report.from}`,
+        `To:       ${report.to}`,
+        `Subject:  ${report.subject}`,
+        `Received: ${report.receivedAt}`,
+        '',
+        report.reason,
+        '',
       )
       printFindings(report.findings)
       for (const { title, isSent, note } of report.replies)
-        console.log(`\n${title} ${isSent ? 'sent' : 'not sent'}. ${note}`)
+        printLines('', `${title} ${isSent ? 'sent' : 'not sent'}. ${note}`)
     }),
   )
 

@@ -13,7 +13,7 @@ import { groupNames, syncDirectory, tryDirectory } from '../ldap/sync.ts'
 import type { Services } from '../services.ts'
 import { tenantOf } from '../settings/transfer.ts'
 import { type LayerOptions, scopeOf, tenantCommand, wholeNumber, withServices } from './context.ts'
-import { printJson, printRows, printTable, readInput, readPassword } from './terminal.ts'
+import { printJson, printRows, printTable, readPassword, readText } from './terminal.ts'
 
 function withTenant(
   options: LayerOptions,
@@ -86,7 +86,7 @@ set.action((name: string, options: LayerOptions) =>
     const change = ldapChangeSchema.safeParse({
       ...old?.settings,
       ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
-      ...(options.caFile && { ca: (await readInput(options.caFile)).toString() }),
+      ...(options.caFile && { ca: await readText(options.caFile) }),
       ...(options.password && { secret: await readPassword() }),
     })
     if (!change.success)

@@ -1,12 +1,12 @@
-import { formatEntry, type ListEntry } from '@postern/analyzers'
+import { formatEntry } from '@postern/analyzers'
 import { Command } from 'commander'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
 import { findList, type NamedList } from '../settings/catalogue.ts'
-import { keyOf } from '../settings/draft.ts'
+import { keyOf, typedEntry } from '../settings/draft.ts'
 import type { Scope } from '../settings/layers.ts'
+import { exportedLine } from '../settings/list-file.ts'
 import { matchList, refuseSecret } from '../settings/list-views.ts'
-import { atLine } from '../settings/text-file.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { printRows } from './terminal.ts'
 
@@ -21,9 +21,6 @@ function withList(
     await work(services, isImplied ? {} : await scopeOf(services, options), list)
   })
 }
-
-const parseEntry = (list: NamedList, text: string): ListEntry =>
-  atLine({ place: list.name, text: text.trim() }, list.kind.parse)
 
 const listCommand = (name: string, description: string): Command =>
   layerCommand(name, description).argument('<list>', 'such as friends')
@@ -50,7 +47,7 @@ const add = listCommand('add', 'add entries, or change their points')
       editor.add(
         scope,
         list,
-        texts.map((text) => parseEntry(list, text)),
+        texts.map((text) => typedEntry(list, text)),
       ),
     ),
   )
@@ -95,7 +92,7 @@ const copy = listCommand('copy', 'copy an entry, such as an inherited rule, unde
     withList(name, options, async ({ editor }, scope, list) => {
       const entry = (await editor.entries(scope, list)).get(keyOf(list, text))
       if (!entry) throw new InputError(`"${text}" is not in the list ${list.name}`)
-      await editor.add(scope, list, [parseEntry(list, formatEntry({ key: newName, value: entry.value }))])
+      await editor.add(scope, list, [typedEntry(list, exportedLine({ key: newName, value: entry.value }))])
     }),
   )
 

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { Command } from 'commander'
+import { cleanLine } from '../database/clean-text.ts'
 import { codeOf, InputError, messageOf } from '../errors.ts'
 import { packageFiles } from '../package-files.ts'
 import { COMMANDS } from './commands.ts'
@@ -19,7 +20,9 @@ for (const stream of [process.stdout, process.stderr]) {
 try {
   await program.parseAsync()
 } catch (error) {
-  console.error(`postern: ${messageOf(error).trim()}`)
+  // It may quote a file or another server.
+  const lines = messageOf(error).trim().split('\n')
+  console.error(`postern: ${lines.map((line) => cleanLine(line, line.length)).join('\n')}`)
   if (!(error instanceof InputError) && process.env.POSTERN_DEBUG) console.error(error)
   process.exitCode = 1
 }

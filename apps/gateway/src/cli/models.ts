@@ -15,10 +15,11 @@ import {
 import { expireWords } from '../learning/pending.ts'
 import { applyWordTable, formatWordTable } from '../learning/word-table.ts'
 import type { Services } from '../services.ts'
-import { decodeFile, readLines } from '../settings/text-file.ts'
+import { decodeFile, toUtf8 } from '../settings/file-encoding.ts'
+import { readLines } from '../settings/text-file.ts'
 import { counted } from '../settings/transfer.ts'
 import { type LayerOptions, scopeOf, tenantCommand, withServices } from './context.ts'
-import { printJson, readInput } from './terminal.ts'
+import { printJson, readInput, readText } from './terminal.ts'
 
 export function modelCommand(name: string, description: string): Command {
   return tenantCommand(name, description).option(
@@ -82,9 +83,10 @@ const importCommand = modelCommand(
   'replace the model with an exported one; or, from CSV, set the words that it has',
 )
   .argument('<file>')
+  .option('--encoding <name>', 'such as windows-1251 or gbk, for a file that is not Unicode')
   .action(async (file: string, options: LayerOptions) => {
-    const bytes = await readInput(file)
-    const text = decodeFile(bytes)
+    const bytes = toUtf8(await readInput(file), options.encoding)
+    const text = decodeFile(file, bytes)
     await withModel(options, async (services, owner) => {
       await changeModel(services.database, owner, async (model, tx) => {
         if (!text.trimStart().startsWith('{')) return applyWordTable(model, readLines(file, bytes), today())
@@ -98,7 +100,7 @@ const importCommand = modelCommand(
 const merge = modelCommand('merge', 'add an exported model to this one')
   .argument('<file>')
   .action(async (file: string, options: LayerOptions) => {
-    const text = decodeFile(await readInput(file))
+    const text = await readText(file)
     await withModel(options, async (services, owner) => {
       await changeModel(services.database, owner, (model) =>
         mergeInto(model, parseModel(text, kindOf(owner))),

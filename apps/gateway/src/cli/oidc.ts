@@ -5,7 +5,7 @@ import { InputError } from '../errors.ts'
 import { describeProvider, saveProvider } from '../login/oidc/provider.ts'
 import { removeServer } from '../login/server-store.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
-import { printJson, readInput, readPassword } from './terminal.ts'
+import { printJson, readPassword, readText } from './terminal.ts'
 
 interface SetOptions extends LayerOptions {
   secret?: boolean
@@ -37,7 +37,7 @@ const set = tenantCommand('set', 'set the provider; all but the secret is replac
       clientId,
       groups: options.group,
       isRequired: options.required,
-      ca: options.ca && (await readInput(options.ca)).toString(),
+      ca: options.ca && (await readText(options.ca)),
       secret: options.secret ? await readPassword() : undefined,
     })
     if (!change.success)

@@ -1,11 +1,12 @@
 import { foldAddress, type Models } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
 import { cleanLine } from '../database/clean-text.ts'
+
 import type { Addressee } from '../scanning/job.ts'
 import { type LayerOptions, scopeOf, tenantCommand, withServices } from './context.ts'
 import { printFindings } from './jail.ts'
 import { openFileScanner, type ScannedFile } from './scan-files.ts'
-import { showProgress } from './terminal.ts'
+import { printLines, showProgress, toTerminalJson } from './terminal.ts'
 
 export async function addresseeFor(
   options: LayerOptions,
@@ -32,7 +33,7 @@ function print(file: string, { outcome, subject, body }: ScannedFile, json: bool
   const { score, verdict, findings } = outcome
   if (json) {
     console.log(
-      JSON.stringify({
+      toTerminalJson({
         file,
         score,
         verdict,
@@ -44,7 +45,7 @@ function print(file: string, { outcome, subject, body }: ScannedFile, json: bool
     )
     return
   }
-  console.log(`${cleanLine(file)}: ${verdict}. ${outcome.reason}`)
+  printLines(`${file}: ${verdict}. ${outcome.reason}`)
   if (findings.length > 0) printFindings(findings)
   console.log()
 }
@@ -66,7 +67,7 @@ export const scanCommand = tenantCommand(
       const file = files[index++] ?? ''
       progress?.step()
       if (result instanceof Error) {
-        console.error(`postern: ${result.message}`)
+        console.error(`postern: ${cleanLine(result.message)}`)
         process.exitCode = 1
       } else {
         print(file, result, Boolean(options.json))

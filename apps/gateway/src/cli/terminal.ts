@@ -4,11 +4,23 @@ import { Writable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { cleanLine } from '../database/clean-text.ts'
 import { codeOf, InputError, messageOf } from '../errors.ts'
+import { decodeFile } from '../settings/file-encoding.ts'
 
 type Cell = string | number | null
 
+/** JSON leaves the upper control characters as they are, and a terminal obeys some of them. */
+export function toTerminalJson(value: unknown, indent?: number): string {
+  const escapeOf = (sign: string): string => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`
+  return JSON.stringify(value, null, indent).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escapeOf)
+}
+
 export function printJson(value: unknown): void {
-  console.log(JSON.stringify(value, null, 2))
+  console.log(toTerminalJson(value, 2))
+}
+
+/** For lines that hold text from a message, a file or another server. */
+export function printLines(...lines: string[]): void {
+  for (const line of lines) console.log(cleanLine(line, 2000))
 }
 
 /** Cells are cleaned, so that nothing from a message can steer the terminal. */
@@ -61,6 +73,10 @@ export async function readInput(path: string): Promise<Buffer> {
   }
 }
 
+export async function readText(path: string): Promise<string> {
+  return decodeFile(path, await readInput(path))
+}
+
 async function askUnseen(question: string): Promise<string> {
   process.stderr.write(question)
   const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() })
@@ -74,7 +90,7 @@ async function askUnseen(question: string): Promise<string> {
 
 /** From a prompt, twice; or the first line of standard input. Never an argument, which others could see. */
 export async function readPassword(): Promise<string> {
-  if (!process.stdin.isTTY) return (await buffer(process.stdin)).toString().split(/\r?\n/)[0] ?? ''
+  if (!process.stdin.isTTY) return (await readText('-')).split(/\r?\n/)[0] ?? ''
   const password = await askUnseen('Password: ')
   if (password !== (await askUnseen('Again: '))) throw new InputError('The two passwords differ')
   return password

@@ -1,19 +1,11 @@
-import { parse } from 'csv-parse/sync'
-import { InputError, messageOf } from '../errors.ts'
-import { decodeFile, type Line } from '../settings/text-file.ts'
+import { InputError } from '../errors.ts'
+import { ANY_DELIMITER, LINES_OF_TITLE, type Row, readTable } from '../settings/table-file.ts'
+import type { Line } from '../settings/text-file.ts'
 import type { Reading } from '../settings/transfer.ts'
 import known from './account-columns.json' with { type: 'json' }
 
 type Column = keyof typeof known.columns
 export type AccountRow = Partial<Record<Column, string>> & { place: string }
-
-interface Row {
-  place: string
-  cells: string[]
-}
-
-const DELIMITERS = [',', ';', '\t', '|']
-const LINES_OF_TITLE = 10
 
 export const plainName = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]/g, '')
 
@@ -28,52 +20,11 @@ const isHeader = (cells: readonly string[]): boolean => columnOf(cells, 'address
 export function isTable({ file, lines }: Reading): boolean {
   const start = lines.slice(0, LINES_OF_TITLE).filter(({ text }) => !/^"?sep=/i.test(text))
   const others = start.filter(({ text }) => !text.includes('='))
-  if (others.some(({ raw, text }) => isHeader((raw ?? text).split(/[,;\t|]/)))) return true
+  if (others.some(({ raw, text }) => isHeader((raw ?? text).split(ANY_DELIMITER)))) return true
   return (
     others.length > 0 &&
     (/\.[ct]sv$/i.test(file.name) ||
       (others.length === start.length && others.every(({ text }) => text.includes('@'))))
-  )
-}
-
-/** The header's own, or else the one that the first lines have most of outside quotes. */
-function delimiterOf(lines: readonly string[]): string {
-  const header = lines.find((line) => isHeader(line.split(/[,;\t|]/)))
-  const sample = (header ?? lines.join('\n')).replace(/"[^"]*"/g, '')
-  return DELIMITERS.toSorted((a, b) => sample.split(b).length - sample.split(a).length)[0] ?? ','
-}
-
-function readRows({ name, bytes }: Reading['file']): Row[] {
-  const text = decodeFile(bytes)
-    .replace(/[\u200b\ufeff]|\p{Cc}+$/gu, '')
-    .replace(/\r\n?/g, '\n')
-    .replace(/[^\S\n\t]/g, ' ')
-  const rows: Row[] = []
-  try {
-    parse(text, {
-      delimiter: delimiterOf(text.split('\n', 3 * LINES_OF_TITLE)),
-      relax_column_count: true,
-      relax_quotes: true,
-      on_record(cells: string[], { lines }) {
-        rows.push({
-          place: `${name}, line ${lines}`,
-          cells: cells.map((cell) =>
-            cell
-              .trim()
-              .replace(/^=?"(.*)"$/s, '$1')
-              .replace(/^'/, '')
-              .trim()
-              .normalize('NFC'),
-          ),
-        })
-        return null
-      },
-    })
-  } catch (error) {
-    throw new InputError(`${name} is not a table that Postern can read: ${messageOf(error)}`)
-  }
-  return rows.filter(
-    ({ cells }) => cells.some(Boolean) && (isHeader(cells) || !/^(#|sep=)/i.test(cells[0] ?? '')),
   )
 }
 
@@ -88,7 +39,7 @@ function readBareTable(rows: readonly Row[], { file }: Reading): AccountRow[] {
 }
 
 export function readAccountTable(reading: Reading): AccountRow[] {
-  const rows = readRows(reading.file)
+  const rows = readTable(reading.file, isHeader)
   const headAt = rows.slice(0, LINES_OF_TITLE).findIndex(({ cells }) => isHeader(cells))
   const head = rows[headAt]
   if (!head) return readBareTable(rows, reading)

@@ -4,9 +4,10 @@ import { Forbidden, InputError, messageOf } from '../errors.ts'
 import { isRange } from '../senders/sections.ts'
 import { findList, findSetting } from '../settings/catalogue.ts'
 import { storePlan } from '../settings/editing.ts'
+import { listKind } from '../settings/list-file.ts'
 import { planSetting } from '../settings/plan.ts'
 import { type Line, withoutComment } from '../settings/text-file.ts'
-import { counted, type FileKind, listKind, type Reading, type TransferNeeds } from '../settings/transfer.ts'
+import { counted, type FileKind, type Reading, type TransferNeeds } from '../settings/transfer.ts'
 import olderNames from './older-names.json' with { type: 'json' }
 import { homeOf } from './settings-file.ts'
 

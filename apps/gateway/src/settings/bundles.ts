@@ -5,7 +5,7 @@ import type { Database, Transaction } from '../database/database.ts'
 import { InputError, messageOf } from '../errors.ts'
 import type { Catalogue } from './catalogue.ts'
 import { BUNDLE, BUNDLE_VERSION } from './layers.ts'
-import { atLine } from './text-file.ts'
+import { atLine, tidyLine } from './text-file.ts'
 
 const contentSchema = z.object({
   version: z.number().int(),
@@ -18,7 +18,7 @@ export type BundleContent = z.infer<typeof contentSchema>
 
 function readJson<T>(text: string, schema: z.ZodType<T>, what: string): T {
   try {
-    return schema.parse(JSON.parse(text.replace(/^\ufeff/, '')))
+    return schema.parse(JSON.parse(text))
   } catch (error) {
     throw new InputError(
       `This is not ${what}: ${(error instanceof z.ZodError ? z.prettifyError(error) : messageOf(error)).replace(/\s+/g, ' ')}`,
@@ -79,7 +79,7 @@ export async function installBundle(
     return lines.map((text, index) => ({
       layer: BUNDLE,
       list: name,
-      ...atLine({ place: `The bundle’s ${name}, entry ${index + 1}`, text }, list.kind.parse),
+      ...atLine(tidyLine(`The bundle’s ${name}, entry ${index + 1}`, text), list.kind.parse),
     }))
   })
   await database.transaction(async (tx) => {

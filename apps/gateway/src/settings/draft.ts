@@ -3,20 +3,24 @@ import type { Draft } from '@postern/shared'
 import { InputError } from '../errors.ts'
 import { type Catalogue, findList, findSetting, type NamedList } from './catalogue.ts'
 import type { Layer } from './layers.ts'
+import { parseEntry } from './list-file.ts'
 import { type EntryChanges, type Plan, planEntries, planSetting } from './plan.ts'
-import { atLine, readLines } from './text-file.ts'
+import { readLines, tidyLine } from './text-file.ts'
 
 /** Typed or pasted lines are read like those of a file. */
 function parseLines(list: NamedList, lines: readonly string[]): ListEntry[] {
   const text = lines.join('\n')
   if (text.includes('\0')) throw new InputError(`${list.title}: this is not text`)
   return readLines(list.title, Buffer.from(text)).map((line) =>
-    atLine(lines.length > 1 ? line : { ...line, place: list.title }, list.kind.parse),
+    parseEntry(list, lines.length > 1 ? line : { ...line, place: list.title }),
   )
 }
 
+export const typedEntry = (list: NamedList, text: string): ListEntry =>
+  parseEntry(list, tidyLine(list.name, text))
+
 export function keyOf(list: NamedList, text: string): string {
-  return list.kind.keyOf?.(text) ?? atLine({ place: list.name, text: text.trim() }, list.kind.parse).key
+  return list.kind.keyOf?.(text) ?? typedEntry(list, text).key
 }
 
 /** Checks all of a draft against the layers that it would change. */

@@ -13,7 +13,8 @@ import { restrictionsKind } from '../moving-in/restrictions-file.ts'
 import { settingsKinds } from '../moving-in/settings-file.ts'
 import { formatAccessRule, importAccessRules, loadAccessRules } from '../smtp/access-list.ts'
 import type { Catalogue } from './catalogue.ts'
-import { counted, type FileKind, listKind, type TransferNeeds, tenantKind } from './transfer.ts'
+import { listKind } from './list-file.ts'
+import { counted, type FileKind, type TransferNeeds, tenantKind } from './transfer.ts'
 
 const accounts = tenantKind(
   async (tx, tenantId, reading) => {

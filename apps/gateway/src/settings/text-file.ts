@@ -1,6 +1,5 @@
-import { isUtf8 } from 'node:buffer'
-import iconv from 'iconv-lite'
 import { InputError, messageOf } from '../errors.ts'
+import { decodeFile } from './file-encoding.ts'
 
 export interface Line {
   /** `accounts.conf, line 3`. */
@@ -10,39 +9,47 @@ export interface Line {
   raw?: string
 }
 
-function encodingOf(bytes: Buffer): string {
-  const start = bytes.toString('hex', 0, 4)
-  if (start === 'fffe0000' || start === '0000feff') return 'utf-32'
-  if (start.startsWith('fffe') || start.startsWith('feff') || bytes.subarray(0, 200).includes(0))
-    return 'utf-16'
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252'
+/** Above a spreadsheet's longest cell. */
+export const LONGEST_LINE = 50_000
+const LONGEST_MESSAGE = 600
+
+function tidy(raw: string): string {
+  return raw
+    .replace(/[\u200b\ufeff]/g, '')
+    .replace(/\s/g, ' ')
+    .trim()
+    .normalize('NFC')
 }
 
-export function decodeFile(bytes: Buffer): string {
-  return iconv.decode(bytes, encodingOf(bytes))
+const isText = (text: string): boolean => !/[\p{Cc}\p{Cs}\ufffd]/u.test(text)
+
+/** Whether reading it from a file gives it back as it is. */
+export const isTidy = (text: string): boolean => isText(text) && tidy(text) === text
+
+/** A line, or what was typed in place of one, without the differences that nobody can see. */
+export function tidyLine(place: string, raw: string): Line {
+  if (raw.length > LONGEST_LINE)
+    throw new InputError(`${place}: a line has at most ${LONGEST_LINE} characters`)
+  const text = tidy(raw)
+  if (!isText(text)) throw new InputError(`${place}: this is not text. Save the file as UTF-8.`)
+  return { place, raw: raw.normalize('NFC'), text }
 }
 
 /** The lines of a file as people save it, without blank ones and comments. A line that starts `\#` starts with `#`. */
 export function readLines(name: string, bytes: Buffer): Line[] {
-  if (/^(504b0304|d0cf11e0)/.test(bytes.toString('hex', 0, 4)))
-    throw new InputError(`${name} is a workbook or an archive. Save the sheet as CSV.`)
-  // Old editors pad the end with NUL or Ctrl-Z.
-  const lines = decodeFile(bytes)
-    .replace(/\p{Cc}+$/u, '')
-    .split(/\r\n|[\r\n]/)
+  const lines = decodeFile(name, bytes).split(/\r\n|[\r\n]/)
   return lines.flatMap((raw, index) => {
-    const place = `${name}, line ${index + 1}`
-    const text = raw
-      .replace(/[\u200b\ufeff]/g, '')
-      .replace(/\s/g, ' ')
-      .trim()
-      .normalize('NFC')
-    if (/[\p{Cc}\ufffd]/u.test(text))
-      throw new InputError(`${place}: this is not text. Save the file as UTF-8.`)
-    return text === '' || text.startsWith('#')
-      ? []
-      : [{ place, raw: raw.normalize('NFC'), text: text.replace(/^\\#/, '#') }]
+    if (raw === '') return []
+    const line = tidyLine(`${name}, line ${index + 1}`, raw)
+    if (line.text === '' || line.text.startsWith('#')) return []
+    return { ...line, text: line.text.replace(/^\\(?=\\*#)/, '') }
   })
+}
+
+/** A message that quotes a long line has its cause at one end or the other. */
+function shortened(message: string): string {
+  const half = LONGEST_MESSAGE / 2
+  return message.length > LONGEST_MESSAGE ? `${message.slice(0, half)}…${message.slice(-half)}` : message
 }
 
 /** Runs `work`, and makes any error name the line. */
@@ -50,7 +57,7 @@ export function atLine<T>(line: Line, work: (text: string) => T): T {
   try {
     return work(line.text)
   } catch (error) {
-    throw new InputError(`${line.place}: ${messageOf(error)}`)
+    throw new InputError(`${line.place}: ${shortened(messageOf(error))}`, { cause: error })
   }
 }
 
@@ -67,7 +74,7 @@ export function splitAssignment(text: string, expected: string): [string, string
 }
 
 export function writeLines(lines: readonly string[]): string {
-  return lines.map((line) => `${line.replace(/^#/, '\\#')}\n`).join('')
+  return lines.map((line) => `${line.replace(/^\\*#/, '\\$&')}\n`).join('')
 }
 
 /** A spreadsheet would run a cell that starts like a formula. */

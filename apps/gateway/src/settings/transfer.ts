@@ -1,15 +1,13 @@
-import { formatEntry } from '@postern/analyzers'
 import type { ImportReport } from '@postern/shared'
 import { DIRECTORY } from '../database/changes.ts'
 import type { Transaction } from '../database/database.ts'
 import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
-import type { NamedList } from './catalogue.ts'
-import { ownerOf, storePlan } from './editing.ts'
+import { ownerOf } from './editing.ts'
+import { encodingOf, WESTERN } from './file-encoding.ts'
 import type { Scope } from './layers.ts'
-import { refuseSecret } from './list-views.ts'
-import { planAdditions } from './plan.ts'
-import { atLine, type Line, readLines } from './text-file.ts'
+
+import { type Line, readLines } from './text-file.ts'
 
 export interface Reading {
   scope: Scope
@@ -36,7 +34,7 @@ export interface FileKind {
 
 export type TransferNeeds = Pick<
   Services,
-  'database' | 'catalogue' | 'layers' | 'secrets' | 'changes' | 'hosts' | 'hosts'
+  'database' | 'catalogue' | 'layers' | 'secrets' | 'changes' | 'hosts'
 >
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
@@ -55,38 +53,6 @@ export function tenantKind(
   return {
     read: (tx, reading) => read(tx, tenantOf(reading.scope), reading),
     write: (db, scope) => write(db, tenantOf(scope)),
-  }
-}
-
-/** A list in a .MASTER or INI file may have that format's headings and comments. Elsewhere they could be entries. */
-function entryLines({ file, lines, ignore }: Reading): readonly Line[] {
-  if (!/\.(master|ini)$/i.test(file.name)) return lines
-  return lines.filter((line) => {
-    const isHeading = /^\[[^\]]*\]$/.test(line.text)
-    if (isHeading) ignore(line, 'It is a heading.')
-    return !isHeading && !line.text.startsWith(';')
-  })
-}
-
-export function listKind(needs: TransferNeeds, list: NamedList): FileKind {
-  return {
-    isSecret: list.isSecret,
-    async read(tx, reading) {
-      const entries = entryLines(reading).map((line) => atLine(line, list.kind.parse))
-      const additions = planAdditions(
-        await needs.layers.layersOf(reading.scope),
-        list,
-        entries,
-        reading.replace,
-      )
-      await storePlan(needs, tx, reading.scope, { lists: [additions] }, reading)
-      return counted(entries.length, 'entry', 'entries')
-    },
-    async write(db, scope) {
-      refuseSecret(list)
-      const rows = await db.listEntry.findMany({ where: { layer: ownerOf(scope).layer, list: list.name } })
-      return rows.flatMap(({ key, value }) => (value === null ? [] : formatEntry({ key, value }))).sort()
-    },
   }
 }
 
@@ -119,6 +85,8 @@ export async function importFile(
 ): Promise<ImportReport> {
   const lines = readLines(name, bytes)
   const { scope } = options
+  // Its neighbours among the code pages cannot be told from it, so the guess is never silent.
+  const guess = encodingOf(bytes) === WESTERN ? '; read as Windows-1252, so check its accents' : ''
   async function read(tx: Transaction): Promise<ImportReport> {
     const snapshot = async (): Promise<readonly string[]> => {
       const written = kind.isSecret ? [] : await kind.write(tx, scope)
@@ -133,7 +101,7 @@ export async function importFile(
     const summary = await kind.read(tx, { ...options, file: { name, bytes }, lines, ignore })
     const after = await snapshot()
     const report = {
-      summary,
+      summary: summary + guess,
       added: missingFrom(before, after),
       removed: missingFrom(after, before),
       ignored,

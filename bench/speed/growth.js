@@ -9,13 +9,15 @@ import { goodMail, openSession, sendAll, sendOne } from './traffic.js'
 const USERS = Array.from({ length: 100 }, (_, number) => `user${number}@example.org`)
 const MESSAGES_A_RUN = 100
 
-async function giveOwnSettings(postern, address, number) {
-  const user = ['--user', address]
-  await postern.set('score.spam', 200 + number, ...user)
-  await postern.set('subject.cap', 300 + number, ...user)
-  await postern.import('friends', `friend${number}@example.com\n*@partner${number}.example\n`, ...user)
-  await postern.import('badwords', `offer${number}\nspecial deal ${number}\n`, ...user)
-}
+/** Each gets a threshold, an analyzer's setting, friends and bad words that nobody else has. */
+const OWN_SETTINGS = `
+  WITH users AS (SELECT id, "tenantId", row_number() OVER () AS number FROM accounts WHERE address LIKE 'user%'),
+    settings AS (
+      INSERT INTO settings SELECT id, key, to_jsonb(200 + number), "tenantId", id
+      FROM users, unnest(ARRAY['score.spam', 'subject.cap']) AS key)
+  INSERT INTO list_entries SELECT id, list, format(entry, number), '', "tenantId", id
+  FROM users, (VALUES ('friends', 'friend%s@example.com'), ('friends', '*@partner%s.example'),
+    ('badwords', 'offer%s'), ('badwords', 'special deal %s')) AS entries (list, entry)`
 
 /** One message at a time, each delivered before the next. Returns the medians of the accept time and of the whole transaction. */
 async function timeOneByOne(postern, messages, recipients) {
@@ -36,7 +38,7 @@ const medianOf = (runs, part) => median(runs.map((run) => run[part]))
 export function recipientGrowth(corpus) {
   const messages = goodMail(corpus, MESSAGES_A_RUN)
   async function measure(postern) {
-    for (const [number, address] of USERS.entries()) await giveOwnSettings(postern, address, number)
+    await postern.sql(OWN_SETTINGS)
     await postern.set('score.storeGood', true)
     await sendAll(postern.smtpPort, goodMail(corpus, 2000))
     await timeOneByOne(postern, messages.slice(0, 30), USERS)

@@ -34,7 +34,9 @@ const SORT_KEYS: Record<JailColumn, SortKey> = {
   action: text(`(CASE WHEN r."releasedAt" IS NULL THEN r.action ELSE 'released' END)`),
   account: text(`coalesce(a.address, '')`),
   to: text('lower(r.address COLLATE "C")'),
-  from: text(`lower(coalesce(nullif(m."fromName", ''), nullif(m."from", ''), m.sender) COLLATE "C")`),
+  from: text(
+    `lower(left(coalesce(nullif(m."fromName", ''), nullif(m."from", ''), m.sender), 100) COLLATE "C")`,
+  ),
   subject: text('lower(left(m.subject, 100) COLLATE "C")'),
 }
 const KEY_FORMS = { text: z.string(), bigint: z.string().regex(/^-?\d{1,15}$/), uuid: z.uuid() }
@@ -107,14 +109,16 @@ function selectMarks(
   const after = query.cursor ? readCursor(query.cursor, SORT_KEYS[sort]) : undefined
   const direction = raw(order === 'asc' ? 'ASC' : 'DESC')
   const beyond = raw(order === 'asc' ? '>' : '<')
+  const mark = sql`${after?.key}::${raw(SORT_KEYS[sort].type)}`
   const rest =
     after &&
     (sort === 'received'
       ? sql`r.id ${beyond} ${after.id}::uuid`
-      : sql`(${key}, r.id) ${beyond} (${after.key}::${raw(SORT_KEYS[sort].type)}, ${after.id}::uuid)`)
-  // PostgreSQL drops a left join whose columns nobody uses.
+      : sql`${key} ${beyond}= ${mark} AND (${key}, r.id) ${beyond} (${mark}, ${after.id}::uuid)`)
+  // PostgreSQL drops a left join whose columns nobody uses, but only an inner one can follow an index of messages.
+  const join = raw(sort === 'from' || sort === 'subject' ? 'JOIN' : 'LEFT JOIN')
   return sql`SELECT id, key::text FROM (SELECT r.id, ${key} AS key FROM recipients r
-    LEFT JOIN messages m ON m.id = r."messageId" LEFT JOIN accounts a ON a.id = r."accountId"
+    ${join} messages m ON m.id = r."messageId" LEFT JOIN accounts a ON a.id = r."accountId"
     ${search ? sql`JOIN search_texts s ON s."messageId" = r."messageId" AND ${search.condition}` : empty}
     WHERE ${Prisma.join([...conditions, rest ?? sql`true`], ' AND ')}
     ORDER BY ${key} ${direction}, r.id ${direction} LIMIT ${limit}) AS page`
@@ -129,7 +133,7 @@ export async function findEntries(
   const { prisma } = needs.database
   const conditions = await conditionsOf(prisma, viewer, query)
   const search = await searchOf(needs, viewer, query)
-  const most = search?.confirm ? MOST_CANDIDATES : query.limit + 1
+  const most = search && !search.isTight ? MOST_CANDIDATES : (search?.confirm ? 2 : 1) * query.limit + 1
   const candidates = await prisma.$queryRaw<Mark[]>(selectMarks(query, conditions, search, most))
   let found = candidates
   if (search?.confirm) {

@@ -4,11 +4,12 @@ import { Prisma } from '../../database/generated/client.ts'
 import { InputError } from '../../errors.ts'
 import { OPEN_WEIGHTS } from './fields.ts'
 import { matches, type Places } from './matcher.ts'
-import { isExact, toTsQuery, wordsOf } from './ts-query.ts'
+import { isExact, isTight, toTsQuery, wordsOf } from './ts-query.ts'
 
 export interface SearchFilter {
   /** On `s`, the row of search_texts, and `r`, the entry. */
   condition: Prisma.Sql
+  isTight: boolean
   /** Set when the condition gives only candidates: returns the entries among them that match. */
   confirm: ((db: Transaction, ids: string[]) => Promise<Set<string>>) | undefined
 }
@@ -46,6 +47,7 @@ export function searchFilter(text: string, isReadable: Prisma.Sql): SearchFilter
 
   return {
     condition: Prisma.sql`s.words @@ ${query} AND (${isReadable} OR ${openWords} @@ ${query})`,
+    isTight: isTight(search),
     confirm: isExact(search) ? undefined : confirm,
   }
 }

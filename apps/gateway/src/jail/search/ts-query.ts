@@ -33,6 +33,37 @@ function allBut(parts: Search[], missing: number): string {
   return `(${Array.from({ length: missing + 1 }, (_, heap) => joined(heapOf(heap), '&')).join(' | ')})`
 }
 
+/** The most pairs of words, each at one distance, that a query may spell out. */
+const MOST_PAIRS = 60
+
+/** Every way to leave out `missing` of the places below `count`, as the places that stay. */
+function selections(count: number, missing: number): number[][] {
+  if (count === 0) return missing === 0 ? [[]] : []
+  const withLast = selections(count - 1, missing).map((places) => [...places, count - 1])
+  return missing > 0 ? [...withLast, ...selections(count - 1, missing - 1)] : withLast
+}
+
+/** Candidates in which each word of a loose phrase follows the one before closely enough. Undefined if that takes too long to say. */
+function byNeighbours({ parts, span, expendable }: Extract<Search, { span: number }>): string | undefined {
+  const mostPairs = (parts.length + 1) ** expendable * (parts.length - 1) * (span + 1)
+  if (!parts.every(isOneWord) || parts.length - expendable < 2 || mostPairs > MOST_PAIRS) return undefined
+  const words = parts.map(toTsQuery)
+  function neighbours(first: number, second: number): string {
+    const distances = Array.from({ length: span + second - first }, (_, index) => index + 1)
+    return `(${distances.map((distance) => `${words[first]} <${distance}> ${words[second]}`).join(' | ')})`
+  }
+  const chains = selections(parts.length, expendable).map((places) =>
+    places.slice(1).map((place, index) => neighbours(places[index] ?? 0, place)),
+  )
+  return `(${chains.map((chain) => chain.join(' & ')).join(' | ')})`
+}
+
+/** Whether nearly every candidate is a match, so that a page needs few. */
+export function isTight(search: Search): boolean {
+  if (search.kind === 'all' || search.kind === 'any') return search.parts.every(isTight)
+  return isExact(search) || (search.kind === 'phrase' && byNeighbours(search) !== undefined)
+}
+
 export function toTsQuery(search: Search): string {
   switch (search.kind) {
     case 'word': {
@@ -45,7 +76,7 @@ export function toTsQuery(search: Search): string {
       return joined(search.parts, '|')
     default: {
       if (isPlainPhrase(search)) return joined(search.parts, '<->')
-      return allBut(search.parts, search.expendable)
+      return (search.kind === 'phrase' && byNeighbours(search)) || allBut(search.parts, search.expendable)
     }
   }
 }

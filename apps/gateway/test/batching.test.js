@@ -33,7 +33,10 @@ test('a batch is bounded in items and in bytes, and a larger item goes by itself
 })
 
 test('an item that the database refuses fails alone', async () => {
-  const { all } = doubling({ mayBeOnesFault: isRefusedStatement }, (numbers) => numbers.includes(2) && failure('23503'))
+  const { all } = doubling(
+    { mayBeOnesFault: isRefusedStatement },
+    (numbers) => numbers.includes(2) && failure('23503'),
+  )
   expect(await all([1, 2, 3])).toEqual([2, '23503', 6])
 })
 

@@ -115,12 +115,13 @@ export function createMetrics(needs: Needs): Metrics {
           throw error
         })
         stopTimer()
-        for (const { analyzer, seconds, hasFailed } of result.runs) {
+        const { analyzers, seconds, failures } = result.runs
+        for (const [index, analyzer] of analyzers.entries()) {
           const total = totals.get(analyzer)
           if (!total) continue
           total.runs++
-          total.seconds += seconds
-          total.failures += Number(hasFailed)
+          total.seconds += seconds[index] ?? 0
+          total.failures += Number(failures.includes(index))
         }
         return result
       },

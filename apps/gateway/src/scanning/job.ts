@@ -16,7 +16,7 @@ import type { Outcome, Skip } from './outcome.ts'
 import type { Recording } from './recording.ts'
 import type { RenderingName } from './renderings/renderings.ts'
 
-import type { AnalyzerRun } from './timing.ts'
+import type { AnalyzerRuns } from './timing.ts'
 
 export interface Addressee<L = Layer> {
   /** The stored layers, highest first; none for the shipped defaults. */
@@ -78,7 +78,7 @@ export interface ScanResult {
   dnsAnswers: Record<string, DnsAnswer>
   /** In the order of the addressees. */
   outcomes: Outcome[]
-  runs: AnalyzerRun[]
+  runs: AnalyzerRuns
 }
 
 /** A request as a thread gets it: layers by version, which it fetches only when it lacks them. */

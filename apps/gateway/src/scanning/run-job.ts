@@ -9,7 +9,7 @@ import type { Profile } from './profile.ts'
 import { playBack } from './recording.ts'
 import { RENDERINGS } from './renderings/renderings.ts'
 import { analyzeFor, type Guard } from './scan.ts'
-import { type AnalyzerRun, timed } from './timing.ts'
+import { type AnalyzerRuns, timed } from './timing.ts'
 
 export interface ScanTools {
   guard: Guard
@@ -50,7 +50,7 @@ export async function scanMessage(
     // Started first, so that its look-ups run while the content is read. If it breaks, nobody is proven.
     const isInbound = addressees.some((addressee) => addressee.skip !== 'relayed')
     const authentication = isInbound ? authenticate(scan).catch(() => undefined) : undefined
-    const runs: AnalyzerRun[] = []
+    const runs: AnalyzerRuns = { analyzers: [], seconds: [], failures: [] }
     // Only mail that came in is counted in the metrics.
     const analyze = analyzeFor(scan, envelope ? timed(guard, runs) : guard, request.only)
     const judged: Judged[] = []

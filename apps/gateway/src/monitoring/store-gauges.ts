@@ -31,13 +31,13 @@ export function addStoreGauges(
     let asking: Promise<void>
     let restsUntil = 0
     async function ask(): Promise<void> {
-      const start = Date.now()
+      const start = performance.now()
       restsUntil = Number.POSITIVE_INFINITY
       latest = (await database.pool.query<Figures>(text).catch(() => undefined))?.rows[0]
-      restsUntil = latest ? Date.now() + REST * (Date.now() - start) : 0
+      restsUntil = latest ? performance.now() + REST * (performance.now() - start) : 0
     }
     return async () => {
-      if (Date.now() >= restsUntil) asking = ask()
+      if (performance.now() >= restsUntil) asking = ask()
       await Promise.race([asking, new Promise((resolve) => setTimeout(resolve, PATIENCE_MS).unref())])
       return latest
     }

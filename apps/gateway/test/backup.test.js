@@ -1,8 +1,20 @@
 import { execFileSync } from 'node:child_process'
-import { randomBytes } from 'node:crypto'
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs'
+import { createHash, randomBytes } from 'node:crypto'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { join } from 'node:path'
+import { buffer } from 'node:stream/consumers'
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest'
+import { pack } from '../src/backup/archive.ts'
 import { apiClient, logIn } from './rig/api.js'
 import { startDatabaseServer } from './rig/database-server.js'
 import { startLoad } from './rig/load.js'
@@ -100,6 +112,11 @@ test('the file is private, and one that is damaged, cut or something else is ref
   expect(statSync(file).mode & 0o777).toBe(0o600)
   const whole = readFileSync(file)
   const flipped = (at) => whole.map((byte, index) => (index === at ? byte ^ 1 : byte))
+  const packed = (manifest) => buffer(pack([[Buffer.from(manifest)]]))
+  function sealed(stream) {
+    const bytes = Buffer.from(`Postern backup 1\n${stream}`)
+    return Buffer.concat([bytes, createHash('sha256').update(bytes).digest()])
+  }
   const postern = await elsewhere()
   for (const [bytes, error] of [
     [flipped(whole.length >> 1), /damaged or cut/],
@@ -107,6 +124,9 @@ test('the file is private, and one that is damaged, cut or something else is ref
     [whole.subarray(0, -1), /damaged or cut/],
     [whole.subarray(0, 20), /damaged or cut/],
     [Buffer.concat([whole, whole]), /damaged or cut/],
+    [sealed('no gzip'), /bad is damaged: incorrect header/],
+    [await packed('{'), /bad is damaged: its manifest is not JSON/],
+    [await packed('{}'), /bad is damaged: its manifest is not a backup/],
     ['', /not a Postern backup/],
     ['Postern backup 2\n', /needs a newer Postern/],
   ])
@@ -147,6 +167,16 @@ test('restoring over data needs --force and the right key, copies every row, and
   expect(await second.sql('SELECT * FROM neighbour')).toEqual([{ number: 7 }])
 })
 
+test('a restore that is killed on either side of its commit leaves the key that fits', async () => {
+  const keys = join(source.env.POSTERN_DATA_DIR, 'keys')
+  const key = await source.run('key', 'show')
+  writeFileSync(join(keys, '.restored.key'), 'of a restore that never committed')
+  expect(await source.run('key', 'show')).toBe(key)
+  renameSync(join(keys, 'secret.key'), join(keys, '.restored.key'))
+  writeFileSync(join(keys, 'secret.key'), 'of the installation that was replaced')
+  expect(await source.run('key', 'show')).toBe(key)
+})
+
 test('an older version’s backup is migrated, and a newer one’s refused', async () => {
   const older = await elsewhere('older', { POSTERN_SECRET_KEY: 'kept by the operator' })
   const root = join(older.folder, 'release')
@@ -178,7 +208,13 @@ test('scheduled backups come when due, keep the newest, and a failure is told', 
   mkdirSync(folder)
   source.file('copies/mine.backup', 'not Postern’s')
   source.file('copies/postern-20200101T020000000Z.backup', 'old')
-  const runs = async () => (await master.ok('GET', '/backups')).runs
+  // What a clock that was once far ahead leaves behind.
+  source.file('copies/postern-20990101T020000000Z.backup', 'older than it says')
+  await source.sql(
+    `INSERT INTO backup_runs ("startedAt", node, path, bytes) VALUES ('2099-01-01', 'here', 'ahead', 0)`,
+  )
+  const isReal = ({ path }) => path !== 'ahead'
+  const runs = async () => (await master.ok('GET', '/backups')).runs.filter(isReal)
   async function tick() {
     await source.sql(`SELECT graphile_worker.add_job('backup') FROM generate_series(1, 2)`)
     await expect
@@ -194,7 +230,10 @@ test('scheduled backups come when due, keep the newest, and a failure is told', 
   expect(await runs()).toHaveLength(1)
   await master.ok('POST', '/backups')
   await expect.poll(runs).toHaveLength(2)
-  const paths = (await source.json('backup', '--list')).map(({ path }) => path).reverse()
+  const paths = (await source.json('backup', '--list'))
+    .filter(isReal)
+    .map(({ path }) => path)
+    .reverse()
   expect(
     readdirSync(folder)
       .sort()

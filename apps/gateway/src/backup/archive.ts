@@ -5,7 +5,7 @@ import type { FileHandle } from 'node:fs/promises'
 import { pipeline, Readable } from 'node:stream'
 import { buffer } from 'node:stream/consumers'
 import { createGunzip, createGzip } from 'node:zlib'
-import { InputError } from '../errors.ts'
+import { InputError, messageOf } from '../errors.ts'
 
 const FORMAT = 1
 const FIRST_LINE = Buffer.from(`Postern backup ${FORMAT}\n`)
@@ -52,14 +52,18 @@ async function* slice(file: FileHandle, start: number, end: number): AsyncGenera
   }
 }
 
-function unframe(stream: AsyncIterable<Buffer>): NextSection {
+export function damaged(name: string, why: string): InputError {
+  return new InputError(`${name} is damaged: ${why}. Nothing was changed.`)
+}
+
+function unframe(stream: AsyncIterable<Buffer>, name: string): NextSection {
   const source = stream[Symbol.asyncIterator]()
   let rest: Buffer = Buffer.alloc(0)
   async function* take(count: number): AsyncGenerator<Buffer> {
     for (let left = count; left > 0; ) {
       if (rest.length === 0) {
-        const next = await source.next()
-        if (next.done) throw new InputError('The backup ends too soon')
+        const next = await source.next().catch((error) => Promise.reject(damaged(name, messageOf(error))))
+        if (next.done) throw damaged(name, 'it ends too soon')
         rest = next.value
       }
       const part = rest.subarray(0, left)
@@ -89,5 +93,8 @@ export async function unpack(file: FileHandle, name: string): Promise<NextSectio
   if (!hash.digest().equals(await buffer(slice(file, end, end + HASH_BYTES))))
     throw new InputError(`${name} is damaged or cut short: its checksum does not match. Nothing was changed.`)
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES })
-  return unframe(pipeline(slice(file, FIRST_LINE.length, end), gunzip, () => {}))
+  return unframe(
+    pipeline(slice(file, FIRST_LINE.length, end), gunzip, () => {}),
+    name,
+  )
 }

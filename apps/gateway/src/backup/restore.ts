@@ -2,8 +2,9 @@ import { type FileHandle, mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { json } from 'node:stream/consumers'
 import type { ClientBase, Pool } from 'pg'
+import { writePrivately } from '../data-folder/files.ts'
 import { keysFolder } from '../data-folder/keys.ts'
-import { recordKey, SECRET_KEY_FILE } from '../data-folder/secret-key.ts'
+import { loadSecretKey, RESTORED_KEY_FILE, recordKey } from '../data-folder/secret-key.ts'
 import { copyIn } from '../database/copy.ts'
 import {
   appliedMigrations,
@@ -15,8 +16,7 @@ import {
 import { isServerRunning } from '../delivery/job-runner.ts'
 import type { Environment } from '../environment.ts'
 import { InputError, messageOf } from '../errors.ts'
-import { type NextSection, unpack } from './archive.ts'
-import { writePrivately } from './files.ts'
+import { damaged, type NextSection, unpack } from './archive.ts'
 import { replaceJobs } from './jobs.ts'
 import { type Manifest, manifestSchema } from './manifest.ts'
 import { COPY_SESSION, dropSchema, findTables, quote, withoutKeysAndTriggers } from './schema.ts'
@@ -41,10 +41,16 @@ const TABLES_THAT_COUNT = [
 /** Refuses a file that is damaged, or too new. It touches no database. */
 export async function openBackup(file: FileHandle, name: string): Promise<Backup> {
   const nextSection = await unpack(file, name)
-  const manifest = manifestSchema.safeParse(await json(nextSection())).data
+  const first = await json(nextSection()).catch((error) => {
+    throw error instanceof InputError ? error : damaged(name, 'its manifest is not JSON')
+  })
   const known = knownMigrations()
-  if (!manifest?.migrations.every((migration) => known.includes(migration)))
+  // Asked first, since a newer manifest may differ in other ways too.
+  const migrations = manifestSchema.pick({ migrations: true }).safeParse(first).data?.migrations
+  if (migrations?.some((migration) => !known.includes(migration)))
     throw new InputError(`${name} was made by a newer Postern. Upgrade this one first.`)
+  const manifest = manifestSchema.safeParse(first).data
+  if (!manifest) throw damaged(name, 'its manifest is not a backup’s')
   return { manifest, nextSection }
 }
 
@@ -75,13 +81,8 @@ async function load(client: ClientBase, { manifest, nextSection }: Backup): Prom
   await client.query(`ANALYZE ${(await findTables(client)).map(({ name }) => quote(name)).join()}`)
 }
 
-async function writeKeys(
-  { dataDir, secretKey: given }: Environment,
-  { keys, secretKey }: Manifest,
-): Promise<void> {
-  const files = Object.entries(keys).map(([name, text]) => [name, Buffer.from(text, 'base64')] as const)
-  if (secretKey && given === undefined) files.push([SECRET_KEY_FILE, Buffer.from(secretKey.text)])
-  for (const [name, bytes] of files) await writePrivately(join(keysFolder(dataDir), name), bytes)
+function writeKey({ dataDir }: Environment, name: string, bytes: Buffer): Promise<void> {
+  return writePrivately(join(keysFolder(dataDir), name), bytes)
 }
 
 /** One transaction: if anything fails, the database stays as it was. */
@@ -115,11 +116,16 @@ export async function restore(
         // A key that its owner kept out of the database stays out of it.
         const isGiven = secretKey.isGiven || environment.secretKey !== undefined
         await recordKey(client, secretKey.text, Boolean(environment.databaseUrl) && !isGiven)
+        if (environment.secretKey === undefined)
+          await writeKey(environment, RESTORED_KEY_FILE, Buffer.from(secretKey.text))
       }
       await client.query('COMMIT')
     } catch (error) {
       throw new InputError(`The backup could not be restored, and nothing was changed: ${messageOf(error)}`)
     }
-    await writeKeys(environment, backup.manifest)
+    // This moves the restored key into its place.
+    if (secretKey) await loadSecretKey(client, environment)
+    for (const [name, text] of Object.entries(backup.manifest.keys))
+      await writeKey(environment, name, Buffer.from(text, 'base64'))
   })
 }

@@ -1,26 +1,31 @@
 import { mkdir, readdir, rm } from 'node:fs/promises'
 import { hostname } from 'node:os'
-import { join } from 'node:path'
+import { basename, join } from 'node:path'
 import type { BackupStatus } from '@postern/shared'
+import { DRAFT } from '../data-folder/files.ts'
 import type { BackupRun } from '../database/generated/client.ts'
 import { messageOf } from '../errors.ts'
 import { nextDigestTime } from '../responses/digest/schedule.ts'
 import { tellOperators } from '../responses/notices.ts'
 import type { Services } from '../services.ts'
 import { writeBackup } from './backup.ts'
-import { DRAFT } from './files.ts'
 import { backupSection } from './section.ts'
 
 type Needs = Pick<Services, 'database' | 'layers' | 'environment' | 'log'>
 
 const BACKUP_LOCK = 7_678_376_002
 const RETRY_MS = 3_600_000
+const CLOCK_SLACK_MS = 3_600_000
 const RUNS_REMEMBERED_MS = 90 * 86_400_000
 const NAME = /^postern-\d{8}T\d{9}Z\.backup$/
 const REQUEST_KEY = 'backup now'
 
+/** A run from the future was made while the clock was wrong, and must not put off the next. */
 const lastRun = ({ database }: Needs): Promise<BackupRun | null> =>
-  database.prisma.backupRun.findFirst({ orderBy: { startedAt: 'desc' } })
+  database.prisma.backupRun.findFirst({
+    where: { startedAt: { lt: new Date(Date.now() + CLOCK_SLACK_MS) } },
+    orderBy: { startedAt: 'desc' },
+  })
 
 async function nextTime(needs: Needs): Promise<Date | undefined> {
   const { enabled, days, times } = await needs.layers.read(backupSection, {})
@@ -32,10 +37,15 @@ async function nextTime(needs: Needs): Promise<Date | undefined> {
 }
 
 /** Touches only files with Postern's own kind of name. */
-async function removeAllBut(folder: string, keep: number): Promise<void> {
+async function removeAllBut(folder: string, keep: number, newest = ''): Promise<void> {
   const names = (await readdir(folder)).sort()
   const abandoned = names.filter((name) => DRAFT.test(name) && NAME.test(name.replace(DRAFT, '')))
-  const old = names.filter((name) => NAME.test(name)).slice(0, -keep)
+  // One that sorts after the newest was named by a wrong clock, and is the first to go.
+  const whole = names.filter((name) => NAME.test(name))
+  const old = [...whole.filter((name) => name > newest), ...whole.filter((name) => name <= newest)].slice(
+    0,
+    -keep,
+  )
   for (const name of [...abandoned, ...old]) await rm(join(folder, name))
 }
 
@@ -50,7 +60,7 @@ async function attempt(needs: Needs): Promise<BackupRun> {
     await mkdir(folder, { recursive: true, mode: 0o700 })
     await removeAllBut(folder, Number.POSITIVE_INFINITY)
     const bytes = await writeBackup(database.pool, environment, path)
-    await removeAllBut(folder, settings.keep)
+    await removeAllBut(folder, settings.keep, basename(path))
     return { ...run, bytes, error: null }
   } catch (error) {
     return { ...run, bytes: 0, error: messageOf(error) }

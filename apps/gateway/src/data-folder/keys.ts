@@ -10,6 +10,7 @@ import {
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { codeOf } from '../errors.ts'
+import { syncFolder } from './files.ts'
 
 export const keysFolder = (dataDir: string): string => join(dataDir, 'keys')
 
@@ -19,13 +20,14 @@ export async function keyFile(dataDir: string, name: string, make: () => Promise
   if (!existsSync(path)) {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
     const draft = `${path}.${randomUUID()}`
-    writeFileSync(draft, await make(), { mode: 0o600, flush: true })
     try {
+      writeFileSync(draft, await make(), { mode: 0o600, flush: true })
       linkSync(draft, path)
+      for (const folder of [dirname(path), dataDir]) syncFolder(folder)
     } catch (error) {
       if (codeOf(error) !== 'EEXIST') throw error
     } finally {
-      rmSync(draft)
+      rmSync(draft, { force: true })
     }
   }
   return readFileSync(path, 'utf8')

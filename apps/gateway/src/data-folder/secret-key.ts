@@ -1,12 +1,15 @@
 import { createHmac, randomBytes } from 'node:crypto'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Pool } from 'pg'
 import type { Environment } from '../environment.ts'
 import { InputError } from '../errors.ts'
+import { syncFolder } from './files.ts'
 import { keyFile, keysFolder } from './keys.ts'
 
 export const SECRET_KEY_FILE = 'secret.key'
+/** A restore puts its key here before it commits, so that a kill at any moment leaves the key that fits. */
+export const RESTORED_KEY_FILE = '.restored.key'
 
 type Queries = Pick<Pool, 'query'>
 
@@ -52,10 +55,20 @@ async function recordFirstKey(db: Queries, environment: Environment): Promise<vo
   ])
 }
 
+/** Finishes a restore that has committed. */
+function takeRestoredKey({ dataDir }: Environment, record: KeyRecord): void {
+  const folder = keysFolder(dataDir)
+  const restored = join(folder, RESTORED_KEY_FILE)
+  if (!existsSync(restored) || !isRecorded(record, readFileSync(restored, 'utf8'))) return
+  renameSync(restored, join(folder, SECRET_KEY_FILE))
+  syncFolder(folder)
+}
+
 /** With another key a node could open no stored password, and would refuse the others' links and return addresses. */
 export async function loadSecretKey(db: Queries, environment: Environment): Promise<string> {
   const record = await readKeyRecord(db)
   if (!record) return recordFirstKey(db, environment).then(() => loadSecretKey(db, environment))
+  takeRestoredKey(environment, record)
   const key = environment.secretKey ?? record.shared ?? ownKey(environment)
   if (key !== undefined && isRecorded(record, key)) return key
   const fault = key === undefined ? 'This node lacks' : 'This node’s key is not'

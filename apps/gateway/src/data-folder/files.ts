@@ -1,8 +1,19 @@
 import { randomUUID } from 'node:crypto'
-import { open, rename, rm, writeFile } from 'node:fs/promises'
+import { closeSync, fsyncSync, openSync } from 'node:fs'
+import { rename, rm, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 
 export const DRAFT = /\.[0-9a-f-]{36}\.part$/
+
+/** Until this is done, a power cut can lose a new file's name, and so the file. */
+export function syncFolder(path: string): void {
+  const folder = openSync(path, 'r')
+  try {
+    fsyncSync(folder)
+  } finally {
+    closeSync(folder)
+  }
+}
 
 /** The file is its owner's alone, and appears only when it is whole and on the disk. */
 export async function writePrivately(path: string, content: Buffer | AsyncIterable<Buffer>): Promise<void> {
@@ -13,6 +24,5 @@ export async function writePrivately(path: string, content: Buffer | AsyncIterab
   } finally {
     await rm(draft, { force: true })
   }
-  const folder = await open(dirname(path))
-  await folder.sync().finally(() => folder.close())
+  syncFolder(dirname(path))
 }

@@ -288,6 +288,7 @@ describe('the doctor', () => {
       'Domains default: example.org': 'ok',
       'Domains default: example.com': 'warning',
     })
+    expect(await postern.sql(`SELECT FROM refusals WHERE sender LIKE 'doctor@%'`)).toEqual([])
     for (const { status, advice } of checks)
       expect(advice !== '').toBe(status === 'failed' || status === 'warning')
     expect(byName((await boss.ok('POST', '/doctor')).checks)).toEqual({

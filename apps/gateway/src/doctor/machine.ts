@@ -24,7 +24,7 @@ const RENEW =
 const FACTS = `
   SELECT split_part(current_setting('server_version'), ' ', 1) AS version, pg_size_pretty(pg_database_size(current_database())) AS size,
     current_setting('transaction_read_only') = 'on' AS "isReadOnly",
-    current_setting('fsync') = 'off' OR current_setting('synchronous_commit') = 'off' AS "isCareless"`
+    current_setting('fsync') = 'off' AS "isCareless"`
 
 export function checkDatabase({ pool }: Database, { databaseUrl }: Environment): Promise<Check> {
   return attempt('Database', databaseUrl ? 'external' : 'embedded', DATABASE_ADVICE, async () => {
@@ -37,7 +37,7 @@ export function checkDatabase({ pool }: Database, { databaseUrl }: Environment):
     if (isCareless)
       return warning(
         'It confirms a commit before that is on disk, so a power cut can lose accepted mail.',
-        'Turn fsync and synchronous_commit on in PostgreSQL.',
+        'Turn fsync on in PostgreSQL.',
       )
     return ok(`PostgreSQL ${version} answers, and holds ${size}.`)
   })

@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline'
 import { parseIp } from '@postern/analyzers'
 import type { Check } from '@postern/shared'
 import type { Listeners } from '../data-folder/listeners.ts'
+import { firstIdAt } from '../database/filters.ts'
 import { formatHostPort, type HostPort } from '../host-port.ts'
 import { matchRanges } from '../senders/networks.ts'
 import { networkSection, throttleSection } from '../senders/sections.ts'
@@ -12,11 +13,9 @@ import { callListener } from './ports.ts'
 
 const AREA = 'Relaying'
 const NARROW = 'Narrow the relay lines of the access list to your own mail servers.'
-const OFFER = [
-  'HELO doctor.invalid',
-  'MAIL FROM:<doctor@sender.invalid>',
-  'RCPT TO:<doctor@relay-test.invalid>',
-]
+const CLOCK_SLACK_MS = 60_000
+const PROBE = { sender: 'doctor@sender.invalid', address: 'doctor@relay-test.invalid' }
+const OFFER = ['HELO doctor.invalid', `MAIL FROM:<${PROBE.sender}>`, `RCPT TO:<${PROBE.address}>`]
 
 /** Wider than a /16 or a /32, and not inside a private range. */
 function isVast(range: string): boolean {
@@ -77,7 +76,8 @@ export async function checkRelaying(
 ): Promise<Check[]> {
   const { trustedRelays, proxyFrom } = await layers.read(networkSection, {})
   const { greetingPauseSeconds } = await layers.read(throttleSection, {})
-  return Promise.all([
+  const since = firstIdAt(new Date(Date.now() - CLOCK_SLACK_MS))
+  const checks = await Promise.all([
     checkOf(AREA, 'Access list', judgeRules(await loadAccessRules(database.prisma), trustedRelays)),
     ...(running?.smtp ?? []).map((address) =>
       attempt(AREA, formatHostPort(address), 'See the log for why the listener does not answer.', () =>
@@ -85,4 +85,7 @@ export async function checkRelaying(
       ),
     ),
   ])
+  // The refusal was asked for, and does not belong in tracking. A read-only database has its own check.
+  await database.prisma.refusal.deleteMany({ where: { ...PROBE, id: { gte: since } } }).catch(() => {})
+  return checks
 }

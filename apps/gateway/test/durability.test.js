@@ -1,10 +1,12 @@
-import { mkdirSync, readFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
-import { startPostgres } from '../src/database/postgres-process.ts'
+import { postgresLog, startPostgres } from '../src/database/postgres-process.ts'
+import { startLoad } from './rig/load.js'
 import { startMailServer } from './rig/mail-server.js'
 import { Postern, startPostern } from './rig/postern.js'
-import { dial, GTUBE, letter, transact } from './rig/smtp-client.js'
+import { dial, GTUBE, letter } from './rig/smtp-client.js'
 
 async function start(options) {
   const postern = await startPostern(options)
@@ -16,28 +18,19 @@ test('every acknowledged message arrives after SIGKILL with the mail server down
   const postern = await start()
   const { port } = postern.mailServer
   await postern.mailServer.close()
-  const acknowledged = []
-  async function sendUntilKilled(client) {
-    const session = await dial(postern.smtpPort)
-    await session.ask('EHLO mail.example.net')
-    for (let number = 0; number < 1000; number++) {
-      const subject = `note ${client}/${number}.`
-      if (!(await transact(session, { subject })).reply.startsWith('250')) return
-      acknowledged.push(subject)
-    }
-  }
-  const senders = Promise.all([1, 2, 3, 4].map(sendUntilKilled))
-  await expect.poll(() => acknowledged.length).toBeGreaterThan(60)
+  const load = startLoad(postern, 'note', 4)
+  await expect.poll(() => load.acknowledged.length).toBeGreaterThan(60)
   await postern.stop('SIGKILL')
-  await senders
+  await load.stop()
 
   postern.mailServer = await startMailServer({ port })
   await postern.start()
-  const missing = () => acknowledged.filter((subject) => postern.mailServer.containing(subject).length === 0)
+  const missing = () =>
+    load.acknowledged.filter((subject) => postern.mailServer.containing(subject).length === 0)
   await expect.poll(missing, { timeout: 60_000 }).toEqual([])
 })
 
-test('a delivery that a killed gateway held resumes unaided', async () => {
+test('a delivery that a killed gateway held resumes as soon as it is back', async () => {
   const postern = await start()
   await new Promise((resolve) => {
     postern.mailServer.beforeAnswer = () => new Promise(() => resolve())
@@ -46,7 +39,7 @@ test('a delivery that a killed gateway held resumes unaided', async () => {
   await postern.stop('SIGKILL')
   postern.mailServer.beforeAnswer = undefined
   await postern.start()
-  expect((await postern.mailServer.next('in flight', 60)).to).toEqual(['ann@example.org'])
+  expect((await postern.mailServer.next('in flight', 10)).to).toEqual(['ann@example.org'])
 })
 
 test('with the database stopped senders get 451, and mail flows again when it returns', async () => {
@@ -89,13 +82,18 @@ test('with the database stopped senders get 451, and mail flows again when it re
   expect(postern.mailServer.containing('too early')).toEqual([])
 })
 
-test('the embedded database comes back by itself after SIGKILL, with all its mail', async () => {
+test('the embedded database comes back by itself after SIGKILL and failed starts, with all its mail', async () => {
   const postern = await start()
   await postern.send({ subject: 'before', body: GTUBE })
+  const log = postgresLog(postern.env.POSTERN_DATA_DIR)
+  rmSync(log)
+  mkdirSync(log)
   process.kill(
     Number.parseInt(readFileSync(join(postern.env.POSTERN_DATA_DIR, 'postgres/postmaster.pid'), 'utf8'), 10),
     'SIGKILL',
   )
+  await sleep(1500)
+  rmdirSync(log)
   await expect.poll(() => postern.jail('ann@example.org')).toMatchObject([{ subject: 'before' }])
   await expect.poll(async () => (await postern.send({ subject: 'after' })).reply).toMatch(/^250/)
   await postern.mailServer.next('Subject: after')

@@ -3,6 +3,15 @@ import { readEnvironment } from '../environment.ts'
 import type { Gateway } from '../gateway.ts'
 import { formatHostPort } from '../host-port.ts'
 
+/** Past the listener's and the queue's own waits, and short of the systemd unit's 90 seconds. */
+const LONGEST_STOP_MS = 75_000
+
+/** What was acknowledged is on disk, so nothing is lost by not waiting for a database that hangs. */
+function giveUpStopping(): never {
+  console.error('postern: could not stop cleanly in time. Unfinished deliveries resume at the next start.')
+  process.exit(1)
+}
+
 function whereItListens({ smtpAddresses, url }: Gateway): string[] {
   return [`  SMTP        ${smtpAddresses.map(formatHostPort).join(', ')}`, `  Web client  ${url}`]
 }
@@ -59,6 +68,7 @@ export const serveCommand = new Command('serve')
     const gateway = await (demo ? startForTrying(logLevel) : startReal(logLevel))
     const cause = await Promise.race([stopAsked, gateway.outdated])
     if (cause instanceof Error) console.error(`postern: ${cause.message}`)
+    setTimeout(giveUpStopping, LONGEST_STOP_MS).unref()
     await gateway.stop()
     process.exit(cause instanceof Error ? 1 : 0)
   })

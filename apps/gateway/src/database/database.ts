@@ -29,6 +29,9 @@ const TRANSACTION_LIMITS = { maxWait: 30_000, timeout: 30 * 60_000 }
 const BY_KEYS = `SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off;
   SET plan_cache_mode = force_generic_plan`
 
+/** A server may be set to confirm a commit before it is on disk. The 250 must not rest on that. */
+const DURABLY = `SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`
+
 export function createPool(config: pg.PoolConfig): pg.Pool {
   const pool = new pg.Pool(config)
   // A broken connection fails the query that uses it. Unheard, its error event would end the process.
@@ -48,8 +51,12 @@ export async function openDatabase(
     connectionTimeoutMillis: 15_000,
     keepAlive: true,
   }
-  const pool = createPool({ ...connection, max: 10 })
-  const mailPool = createPool({ ...connection, max: 5, onConnect: (client) => client.query(BY_KEYS) })
+  const pool = createPool({ ...connection, max: 10, onConnect: (client) => client.query(DURABLY) })
+  const mailPool = createPool({
+    ...connection,
+    max: 5,
+    onConnect: (client) => client.query(`${BY_KEYS}; ${DURABLY}`),
+  })
   const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
   async function close(): Promise<void> {
     await prisma.$disconnect()

@@ -49,16 +49,20 @@ server.on('connection', (socket) => {
 })
 setTimeout(stopIfUnused, UNCLAIMED_MS)
 
-try {
-  const giveUpAt = Date.now() + FIRST_START_MS
-  while (!isStopping) {
-    postgres = startPostgres(dataDir)
-    if (await postgres.ready) announce('ready')
-    await postgres.ended
-    if (!status && Date.now() > giveUpAt)
-      throw new Error(readFileSync(postgresLog(dataDir), 'utf8').slice(-400))
-    await sleep(RESTART_PAUSE_MS)
+async function runPostgres(): Promise<void> {
+  postgres = startPostgres(dataDir)
+  if (await postgres.ready) announce('ready')
+  await postgres.ended
+  if (!status && performance.now() > FIRST_START_MS)
+    throw new Error(readFileSync(postgresLog(dataDir), 'utf8').slice(-400))
+}
+
+while (!isStopping && (status === undefined || status === 'ready')) {
+  try {
+    await runPostgres()
+  } catch (error) {
+    // Once it has run, it is tried for good: a full disk or a lack of memory passes.
+    if (!status) announce(messageOf(error).replace(/\s+/g, ' '))
   }
-} catch (error) {
-  announce(messageOf(error).replace(/\s+/g, ' '))
+  await sleep(RESTART_PAUSE_MS)
 }

@@ -1,5 +1,4 @@
 import { execFileSync, spawn } from 'node:child_process'
-import { once } from 'node:events'
 import {
   chownSync,
   closeSync,
@@ -12,8 +11,9 @@ import {
   rmSync,
   statSync,
 } from 'node:fs'
-import { join } from 'node:path'
+import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { syncFolder } from '../data-folder/files.ts'
 import { binariesFolder, type UnixUser, unprivilegedUser } from './postgres-binaries.ts'
 
 export interface PostgresProcess {
@@ -34,6 +34,7 @@ const OPTIONS = [
   'log_error_verbosity=terse',
   'log_min_error_statement=panic',
 ]
+const LONG_LOG_BYTES = 10_000_000
 const ENV = { PATH: process.env.PATH, LC_ALL: 'C' }
 
 export const clusterFolder = (dataDir: string): string => join(dataDir, 'postgres')
@@ -60,6 +61,7 @@ function createCluster(dataDir: string, binaries: string, user: UnixUser | undef
     ]
     execFileSync(join(binaries, 'initdb'), args, { ...user, cwd: draft, env: ENV, stdio: 'pipe' })
     renameSync(draft, clusterFolder(dataDir))
+    syncFolder(dataDir)
   } catch (error) {
     rmSync(draft, { recursive: true, force: true })
     if (!existsSync(clusterFolder(dataDir))) throw error
@@ -74,6 +76,14 @@ function readLockFile(cluster: string): string {
   }
 }
 
+/** A long log is set aside at a start, in place of the one before it. */
+function openLog(dataDir: string): number {
+  const path = postgresLog(dataDir)
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 })
+  if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > LONG_LOG_BYTES) renameSync(path, `${path}.1`)
+  return openSync(path, 'a', 0o600)
+}
+
 export function startPostgres(dataDir: string): PostgresProcess {
   const cluster = clusterFolder(dataDir)
   const isNew = !existsSync(cluster)
@@ -81,8 +91,7 @@ export function startPostgres(dataDir: string): PostgresProcess {
   const user = owner && process.getuid?.() === 0 ? { uid: owner.uid, gid: owner.gid } : unprivilegedUser()
   const binaries = binariesFolder(dataDir, user)
   if (isNew) createCluster(dataDir, binaries, user)
-  mkdirSync(join(dataDir, 'logs'), { recursive: true, mode: 0o700 })
-  const log = openSync(postgresLog(dataDir), 'a', 0o600)
+  const log = openLog(dataDir)
   const staleLock = readLockFile(cluster)
   const command = [
     join(binaries, 'postgres'),
@@ -98,6 +107,7 @@ export function startPostgres(dataDir: string): PostgresProcess {
   })
   closeSync(log)
   child.stdin?.on('error', () => {})
+  const ended = new Promise((resolve) => child.once('exit', resolve).once('error', resolve))
 
   async function waitUntilReady(): Promise<boolean> {
     while (child.exitCode === null && child.signalCode === null) {
@@ -107,5 +117,5 @@ export function startPostgres(dataDir: string): PostgresProcess {
     }
     return false
   }
-  return { ready: waitUntilReady(), ended: once(child, 'exit'), stop: () => child.stdin?.end() }
+  return { ready: waitUntilReady(), ended, stop: () => child.stdin?.end() }
 }

@@ -21,7 +21,10 @@ const KEPT_TRIES = 20
 /** What was sent in this last moment before a crash is sent again. */
 const GAP_MS = 40
 
-/** Notes the answers, and schedules the retries and the report of failures, in one transaction. */
+/**
+ * Notes the answers, and schedules the retries and the report of failures, in one transaction. A retry is
+ * always a new job: if the running one's lock had lapsed, `add_job` would reuse it just before it is deleted.
+ */
 const RECORD = `
   WITH noted AS (
     UPDATE deliveries SET state = answer.state, "lastReply" = answer.reply, attempts = attempts + 1, "lastAttemptAt" = now(),
@@ -33,7 +36,9 @@ const RECORD = `
     FROM json_to_recordset($1) AS answer(id uuid, state text, reply text, host text, "waitSeconds" float)
     WHERE deliveries.id = ANY($2::uuid[]) AND deliveries.id = answer.id AND (deliveries.state = 'waiting') IS TRUE
     RETURNING batch, "tenantId", "nextAttemptAt", "isUnreported")
-  SELECT ${ENQUEUE} FROM (SELECT batch, min("nextAttemptAt") AS due FROM noted GROUP BY batch) AS job WHERE due IS NOT NULL
+  SELECT ${ENQUEUE} FROM (SELECT batch, min("nextAttemptAt") AS due FROM noted GROUP BY batch) AS job,
+    LATERAL graphile_worker.remove_job(batch::text) AS replaced
+  WHERE due IS NOT NULL
   UNION ALL
   SELECT (graphile_worker.add_job('report-failures', json_build_object('tenantId', "tenantId"), job_key := 'report ' || "tenantId",
     run_at := now() + interval '2 seconds', job_key_mode := 'preserve_run_at')).id

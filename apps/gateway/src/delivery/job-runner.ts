@@ -9,9 +9,11 @@ import {
   type TaskList,
   type WorkerEvents,
 } from 'graphile-worker'
+import type { Pool } from 'pg'
 import type { Logger } from 'pino'
 import { createPool, type Database } from '../database/database.ts'
 import type { Courier } from './courier.ts'
+import { freeAllLocks, sweepJobs, tendLocks } from './job-upkeep.ts'
 
 export interface JobRunner {
   stop(): Promise<void>
@@ -19,19 +21,47 @@ export interface JobRunner {
 
 const CONCURRENCY = 10
 const RENEW_MS = 4000
+const SWEEP_MS = 5 * 60_000
 const STOP_MS = 10_000
-/** The name by which commands see that a server is running. */
+const CLOCK_JUMP_MS = 60_000
+/** The names by which processes see that another is running jobs. */
 const SERVER_NAME = 'postern serve'
+const COMMAND_NAME = 'postern command'
 
-/**
- * graphile-worker leaves a killed process's jobs locked for four hours. So each node keeps renewing
- * the locks of the jobs that it runs, and frees those that nobody has renewed.
- */
-const RENEW_AND_FREE = `
-  UPDATE graphile_worker._private_jobs SET
-    locked_at = CASE WHEN id = ANY($1::bigint[]) THEN now() END,
-    locked_by = CASE WHEN id = ANY($1::bigint[]) THEN locked_by END
-  WHERE locked_at IS NOT NULL AND (id = ANY($1::bigint[]) OR locked_at < now() - interval '20 seconds')`
+const SCHEDULE = {
+  daily: '17 3 * * *',
+  prove: '*/15 * * * *',
+  'sync-directories': '* * * * *',
+  digests: '*/5 * * * *',
+  'reconcile-stamps': '*/15 * * * *',
+  backup: '*/5 * * * *',
+  prune: '*/15 * * * *',
+}
+
+/** Changes only when the clock is set, or the machine sleeps. */
+const clockOffset = (): number => Date.now() - performance.now()
+
+async function isConnected(db: Pick<Pool, 'query'>, names: string[]): Promise<boolean> {
+  const { rowCount } = await db.query(
+    'SELECT FROM pg_stat_activity WHERE application_name = ANY($1) AND datname = current_database()',
+    [names],
+  )
+  return Boolean(rowCount)
+}
+
+export const isServerRunning = (db: Pick<Pool, 'query'>): Promise<boolean> => isConnected(db, [SERVER_NAME])
+
+function createJobPool({ connection }: Database, name: string): Pool {
+  return createPool({
+    ...connection,
+    max: 4,
+    // One connection always stays, to show that this process runs.
+    min: 1,
+    application_name: name,
+    // Losing a job's last word in a crash only repeats the job, so these commits need not wait for the disk.
+    onConnect: (client) => client.query('SET synchronous_commit = off'),
+  })
+}
 
 function jobLogger(log: Logger): JobLogger {
   return new JobLogger(() => (level, message) => {
@@ -45,18 +75,13 @@ export async function startJobRunner(
   carried: Courier['carried'],
   log: Logger,
 ): Promise<JobRunner> {
-  // Losing a job's last word in a crash only repeats the job, so these commits need not wait for the disk.
-  const pgPool = createPool({
-    ...database.connection,
-    max: 4,
-    // One connection always stays, to show that the server runs.
-    min: 1,
-    application_name: SERVER_NAME,
-    onConnect: (client) => client.query('SET synchronous_commit = off'),
-  })
+  // After a crash, the only node need not wait for its own old locks to lapse.
+  if (!(await isConnected(database.pool, [SERVER_NAME, COMMAND_NAME]))) await freeAllLocks(database.pool)
+  const pgPool = createJobPool(database, SERVER_NAME)
   const events: WorkerEvents = new EventEmitter()
   const running = new Set<string>()
   let needsRestart = false
+  let isStopping = false
   events.on('job:start', ({ job }) => running.add(job.id))
   events.on('job:complete', ({ job }) => running.delete(job.id))
   // A worker that loses the database at the wrong moment ends, and the library starts no other.
@@ -65,16 +90,12 @@ export async function startJobRunner(
     needsRestart = true
   })
 
-  const parsedCronItems = parseCronItems([
-    { task: 'daily', match: '17 3 * * *', options: { backfillPeriod: 0 } },
-    { task: 'prove', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
-    { task: 'sync-directories', match: '* * * * *', options: { backfillPeriod: 0 } },
-    { task: 'digests', match: '*/5 * * * *', options: { backfillPeriod: 0 } },
-    { task: 'reconcile-stamps', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
-    { task: 'backup', match: '*/5 * * * *', options: { backfillPeriod: 0 } },
-    { task: 'prune', match: '*/15 * * * *', options: { backfillPeriod: 0 } },
-  ])
+  const parsedCronItems = parseCronItems(
+    Object.entries(SCHEDULE).map(([task, match]) => ({ task, match, options: { backfillPeriod: 0 } })),
+  )
+  let offsetAtStart = 0
   async function start(): Promise<Runner> {
+    offsetAtStart = clockOffset()
     const options: RunnerOptions = {
       pgPool,
       taskList,
@@ -92,28 +113,39 @@ export async function startJobRunner(
   }
   let runner = await start()
 
-  let isRenewing = false
-  async function renew(): Promise<void> {
-    if (isRenewing) return
-    isRenewing = true
-    try {
-      await pgPool.query(RENEW_AND_FREE, [[...running, ...carried.keys()]])
-      if (!needsRestart) return
-      const broken = runner
+  let sweepAt = 0
+  async function tend(): Promise<void> {
+    await tendLocks(pgPool, () => [...running, ...carried.keys()])
+    // The library's schedule would wait until the clock is back, or run every minute that it skipped.
+    needsRestart ||= Math.abs(clockOffset() - offsetAtStart) > CLOCK_JUMP_MS
+    if (needsRestart && !isStopping) {
+      const old = runner
       runner = await start()
       needsRestart = false
-      broken.stop().catch(() => {})
-    } catch (error) {
-      log.error({ err: error }, 'the queue cannot reach the database')
-    } finally {
-      isRenewing = false
+      old.stop().catch(() => {})
     }
+    if (performance.now() < sweepAt) return
+    const batches = await sweepJobs(pgPool)
+    if (batches > 0) log.warn({ batches }, 'deliveries that had no job were queued again')
+    sweepAt = performance.now() + SWEEP_MS
   }
-  const timer = setInterval(renew, RENEW_MS)
-  await renew()
+
+  let tending: Promise<void> | undefined
+  function tendOnce(): Promise<void> {
+    tending ??= tend()
+      .catch((error) => log.error({ err: error }, 'the queue cannot reach the database'))
+      .finally(() => {
+        tending = undefined
+      })
+    return tending
+  }
+  const timer = setInterval(tendOnce, RENEW_MS)
+  await tendOnce()
 
   return {
     async stop() {
+      isStopping = true
+      await tending
       // A delivery that outlasts this is taken up again when its lock lapses.
       await Promise.race([
         Promise.all([runner.stop().catch(() => {}), ...carried.values()]),
@@ -125,18 +157,16 @@ export async function startJobRunner(
   }
 }
 
-export async function isServerRunning(db: Pick<Database['pool'], 'query'>): Promise<boolean> {
-  const servers = await db.query(
-    'SELECT FROM pg_stat_activity WHERE application_name = $1 AND datname = current_database()',
-    [SERVER_NAME],
-  )
-  return Boolean(servers.rowCount)
-}
-
 /** Runs the jobs that are due, unless a server is there to do it. Returns whether it did. */
-export async function runDueJobs({ pool }: Database, taskList: TaskList, log: Logger): Promise<boolean> {
-  if (await isServerRunning(pool)) return false
-  await pool.query(RENEW_AND_FREE, [[]])
-  await runOnce({ pgPool: pool, taskList, concurrency: 4, noHandleSignals: true, logger: jobLogger(log) })
+export async function runDueJobs(database: Database, taskList: TaskList, log: Logger): Promise<boolean> {
+  if (await isServerRunning(database.pool)) return false
+  const pgPool = createJobPool(database, COMMAND_NAME)
+  try {
+    await tendLocks(pgPool, () => [])
+    await sweepJobs(pgPool)
+    await runOnce({ pgPool, taskList, concurrency: 4, noHandleSignals: true, logger: jobLogger(log) })
+  } finally {
+    await pgPool.end()
+  }
   return true
 }

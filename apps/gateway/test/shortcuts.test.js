@@ -58,6 +58,11 @@ test('an index of wildcards finds what trying each finds', () => {
   })
 })
 
+test('a star in an international label, which could match nothing, is refused', () => {
+  expect(() => addressList.parse('*ä*.example')).toThrow('write that part in full')
+  expect(addressList.parse('ä*@*.bücher.example').key).toBe('ä*@*.xn--bcher-kva.example')
+})
+
 test('an index of phrases finds what a pattern for each finds', () => {
   const phrase = textOf('ab *', 1, 6)
     .map((text) => text.trim().replace(/([ *])\1+/g, '$1'))

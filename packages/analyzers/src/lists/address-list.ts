@@ -7,6 +7,7 @@ import {
   isDomain,
   withoutTag,
 } from '../names/addresses.ts'
+import { isAsciiText } from '../text/code-units.ts'
 import { type ListEntry, type ListKind, splitPoints } from './list.ts'
 import { compileWildcards } from './wildcard.ts'
 
@@ -16,6 +17,12 @@ function parsePattern(text: string): string {
   const bare = /<([^<>]+)>$/.exec(text)?.[1] ?? text
   const pattern = bare.trim().replace(/^@/, '*@').replace(/^\./, '*.').replace(/\*+/g, '*')
   if (pattern === '*') throw new Error('"*" alone would match everyone; write *@* if you mean that')
+  // Domains are compared as punycode, which moves such letters away from the star.
+  const labels = pattern.slice(pattern.lastIndexOf('@') + 1).split('.')
+  if (labels.some((label) => label.includes('*') && !isAsciiText(label)))
+    throw new Error(
+      `"${text}" has a * in a part of a domain with letters outside ASCII; write that part in full`,
+    )
   const key = pattern.includes('@') ? foldAddress(pattern) : foldDomain(pattern)
   const sample = key.replaceAll('*', 'x')
   const isValid = key.includes('@') ? isAddress(sample) : isDomain(sample) && /[.*]/.test(key)

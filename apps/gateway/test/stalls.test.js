@@ -7,7 +7,9 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { openDatabase } from '../src/database/database.ts'
 import { sweepJobs, tendLocks } from '../src/delivery/job-upkeep.ts'
 import { createReceiver } from '../src/smtp/receive.ts'
+import { startMailServer } from './rig/mail-server.js'
 import { Postern, startPostern } from './rig/postern.js'
+import { GTUBE } from './rig/smtp-client.js'
 
 const MB = 1024 * 1024
 /** Holds a scan for as long as a file exists, and fills the log's pipe on request. */
@@ -169,6 +171,40 @@ describe('the queue’s jobs', () => {
     await sweepJobs(pool)
     await add()
   })
+})
+
+test('a mail server that hangs holds up no other’s mail, and then gets each message once', async () => {
+  const hanging = await startMailServer()
+  onTestFinished(hanging.close)
+  await postern.import('accounts', '@slow.example=1\nkim@slow.example=2')
+  await postern.import('domainrelay', `slow.example=127.0.0.1:${hanging.port}`)
+  const sendSome = (name, count) =>
+    Promise.all(
+      Array.from({ length: count }, (_, index) =>
+        postern.send({ to: 'kim@slow.example', subject: `${name} ${index}.` }),
+      ),
+    )
+  // Ten from the queue take all its workers, and with six from memory they take every turn.
+  hanging.refusals['kim@slow.example'] = '451 4.3.0 Not now'
+  await sendSome('retried', 10)
+  const waiting = `SELECT FROM deliveries WHERE "to" = 'kim@slow.example' AND state = 'waiting'`
+  await expect.poll(() => postern.sql(`${waiting} AND attempts = 0`)).toEqual([])
+  const held = []
+  hanging.beforeAnswer = () => new Promise((answer) => held.push(answer))
+  hanging.refusals = {}
+  await postern.run('queue', 'flush')
+  await sendSome('new', 6)
+  await expect.poll(() => held.length).toBe(16)
+
+  const { id } = await postern.send({ subject: 'for another server', body: GTUBE })
+  const [jailed] = await postern.sql('SELECT id FROM recipients WHERE "messageId" = $1', [id])
+  // A release goes through the queue, and so needs both a worker and a turn.
+  await postern.run('jail', 'release', jailed.id)
+  await postern.mailServer.next('Subject: for another server')
+  for (const answer of held) answer()
+  await expect.poll(() => postern.sql(waiting)).toEqual([])
+  await postern.settle()
+  expect(hanging.messages).toHaveLength(16)
 })
 
 test('mail is committed to disk even where the server’s default is not to wait for that', async () => {

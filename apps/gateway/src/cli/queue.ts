@@ -9,9 +9,9 @@ import { type LayerOptions, operatorOf, tenantCommand, withServices } from './co
 import { printRows } from './terminal.ts'
 
 /** With no server running, the command itself tries what is due. */
-export async function deliverNow({ database, tasks, log }: Services): Promise<void> {
+export async function deliverNow({ database, tasks, courier, log }: Services): Promise<void> {
   const { runDueJobs } = await import('../delivery/job-runner.ts')
-  if (!(await runDueJobs(database, tasks, log))) return
+  if (!(await runDueJobs(database, tasks, courier.carried, log))) return
   const left = await database.prisma.delivery.count({ where: { state: 'waiting' } })
   if (left > 0)
     console.error(

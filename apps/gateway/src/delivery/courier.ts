@@ -1,10 +1,10 @@
-import pLimit from 'p-limit'
 import type { Pool } from 'pg'
 import type { Database } from '../database/database.ts'
 import { decompress } from '../jail/contents.ts'
 import { createAnswerBook } from './answers.ts'
 import { type AttemptNeeds, attempt, type Consignment } from './attempt.ts'
-import type { DeliveryRow } from './deliveries.ts'
+import { type DeliveryRow, ENQUEUE_CLAIMED } from './deliveries.ts'
+import { createTurns, type Turn } from './turns.ts'
 
 /**
  * Makes this node's tries at delivery. While the mail server keeps up, a new message goes straight from
@@ -20,8 +20,6 @@ export interface Courier {
   carried: ReadonlyMap<string, Promise<void>>
 }
 
-/** Mail servers limit the connections from one address; Exchange's default is 20. */
-const CONNECTIONS = 16
 const MOST_WAITING = 100
 const MOST_CARRIED_BYTES = 32 * 1024 * 1024
 /** After a longer wait the deliveries are read again, since a person may have dropped one. */
@@ -30,6 +28,8 @@ const FRESH_MS = 1000
 /** For `IS TRUE`, see `IS_UNNEEDED`. */
 const WAITING = `SELECT * FROM deliveries WHERE batch = $1 AND (state = 'waiting') IS TRUE`
 const CONTENT = `SELECT sender, compressed, trace FROM messages JOIN contents ON "messageId" = id WHERE id = $1`
+
+const TAKE_OVER = `WITH claims AS (SELECT $1::text::uuid AS batch FROM graphile_worker.remove_job($1)) ${ENQUEUE_CLAIMED}`
 
 async function waitingIn(pool: Pool, batch: string | undefined): Promise<DeliveryRow[]> {
   return (await pool.query<DeliveryRow>({ name: 'waiting', text: WAITING, values: [batch] })).rows
@@ -51,41 +51,53 @@ async function load(pool: Pool, batch: string): Promise<Consignment | undefined>
 
 export function createCourier(needs: AttemptNeeds & { database: Database }): Courier {
   const pool = needs.database.mailPool
-  const inTurn = pLimit(CONNECTIONS)
+  const turns = createTurns(needs.connections, (connections, consignment) =>
+    attempt({ ...needs, connections }, consignment),
+  )
   const record = createAnswerBook(pool)
   const carried = new Map<string, Promise<void>>()
   let carriedBytes = 0
 
+  async function finish(turn: Turn | undefined, claimedJob?: string): Promise<void> {
+    if (turn) await record({ ...(await turn.attempted), claimedJob })
+  }
+
+  function hold(claimedJob: string, work: Promise<void>): void {
+    const done = work
+      .catch((error) => needs.log.error({ err: error }, 'a delivery is left to the queue'))
+      .finally(() => carried.delete(claimedJob))
+    carried.set(claimedJob, done)
+  }
+
   async function carry(claimedJob: string, consignment: Consignment): Promise<void> {
     const since = performance.now()
-    const attempted = await inTurn(async () => {
-      if (performance.now() - since < FRESH_MS) return attempt(needs, consignment)
-      const deliveries = await waitingIn(pool, consignment.deliveries[0]?.batch)
-      return attempt(needs, { ...consignment, deliveries })
-    })
-    await record({ ...attempted, claimedJob })
+    carriedBytes += consignment.raw.length
+    try {
+      const turn = await turns.take(async () => {
+        if (performance.now() - since < FRESH_MS) return consignment
+        return { ...consignment, deliveries: await waitingIn(pool, consignment.deliveries[0]?.batch) }
+      })
+      await finish(turn, claimedJob)
+    } finally {
+      carriedBytes -= consignment.raw.length
+    }
+  }
+
+  /** Puts a claimed job in the place of the running one, whose worker is then free for other mail. */
+  async function takeOver(batch: string): Promise<string | undefined> {
+    const claimed = await pool.query<{ id: string }>(TAKE_OVER, [batch]).catch(() => undefined)
+    return claimed?.rows[0]?.id
   }
 
   return {
     carried,
     async deliver(batch) {
-      const attempted = await inTurn(async () => {
-        const consignment = await load(pool, batch)
-        return consignment && attempt(needs, consignment)
-      })
-      if (attempted) await record(attempted)
+      const turn = await turns.take(() => load(pool, batch))
+      const claimedJob = turn?.isOverdue ? await takeOver(batch) : undefined
+      if (claimedJob) hold(claimedJob, finish(turn, claimedJob))
+      else await finish(turn)
     },
-    hasRoomFor: (bytes) => inTurn.pendingCount < MOST_WAITING && carriedBytes + bytes <= MOST_CARRIED_BYTES,
-    carry(claimedJob, consignment) {
-      const bytes = consignment.raw.length
-      carriedBytes += bytes
-      const done = carry(claimedJob, consignment)
-        .catch((error) => needs.log.error({ err: error }, 'a delivery is left to the queue'))
-        .finally(() => {
-          carriedBytes -= bytes
-          carried.delete(claimedJob)
-        })
-      carried.set(claimedJob, done)
-    },
+    hasRoomFor: (bytes) => turns.waiting() < MOST_WAITING && carriedBytes + bytes <= MOST_CARRIED_BYTES,
+    carry: (claimedJob, consignment) => hold(claimedJob, carry(claimedJob, consignment)),
   }
 }

@@ -158,13 +158,19 @@ export async function startJobRunner(
 }
 
 /** Runs the jobs that are due, unless a server is there to do it. Returns whether it did. */
-export async function runDueJobs(database: Database, taskList: TaskList, log: Logger): Promise<boolean> {
+export async function runDueJobs(
+  database: Database,
+  taskList: TaskList,
+  carried: Courier['carried'],
+  log: Logger,
+): Promise<boolean> {
   if (await isServerRunning(database.pool)) return false
   const pgPool = createJobPool(database, COMMAND_NAME)
   try {
     await tendLocks(pgPool, () => [])
     await sweepJobs(pgPool)
     await runOnce({ pgPool, taskList, concurrency: 4, noHandleSignals: true, logger: jobLogger(log) })
+    await Promise.all(carried.values())
   } finally {
     await pgPool.end()
   }

@@ -19,6 +19,8 @@ export interface Connections {
 
 const IDLE_MS = 2000
 const CONNECT_MS = 15_000
+/** Until the login is done. A server that looks Postern's name up may well take half a minute to greet. */
+const SET_UP_MS = 60_000
 /** RFC 5321, 4.5.3.2.6: giving up sooner on the reply to the final dot causes duplicates. */
 const REPLY_MS = 10 * 60_000
 /** A host that timed out is passed over this long, so that it cannot tie up every delivery worker. */
@@ -38,14 +40,16 @@ function connect(hop: Hop, hostname: string, useTls: boolean, logger?: Transcrib
       ...(hop.ca && { ca: hop.ca }),
       ...(hop.servername && { servername: hop.servername }),
     },
-    connectionTimeout: CONNECT_MS,
-    greetingTimeout: 2 * CONNECT_MS,
+    // nodemailer counts the greeting into its connection time, and sets EHLO no limit, so the timers are below.
+    connectionTimeout: 2 * SET_UP_MS,
+    greetingTimeout: 2 * SET_UP_MS,
     socketTimeout: REPLY_MS,
     allowInternalNetworkInterfaces: true,
     logger,
     transactionLog: true,
   })
-  return new Promise((resolve, reject) => {
+  const timers: NodeJS.Timeout[] = []
+  return new Promise<SMTPConnection>((resolve, reject) => {
     const finish = (error?: Error | null): void => {
       if (!error) {
         resolve(connection)
@@ -54,10 +58,17 @@ function connect(hop: Hop, hostname: string, useTls: boolean, logger?: Transcrib
       reject(Object.assign(error, { wasInHandshake: connection.upgrading }))
       connection.close()
     }
+    const giveUp = (why: string): void => finish(Object.assign(new Error(why), { code: 'ETIMEDOUT' }))
+    timers.push(
+      setTimeout(() => connection.stage === 'init' && giveUp('Connection timeout'), CONNECT_MS),
+      setTimeout(giveUp, SET_UP_MS, 'The server took the connection, but was not ready within a minute'),
+    )
     connection
       .on('error', finish)
       .once('end', () => setImmediate(reject, new Error('The server closed the connection')))
     connection.connect((error) => (!error && hop.login ? connection.login(hop.login, finish) : finish(error)))
+  }).finally(() => {
+    for (const timer of timers) clearTimeout(timer)
   })
 }
 

@@ -117,8 +117,9 @@ export function createRouter({
     if (!fallback) return hopsBy(way, delivery)
     const [first, second] = await Promise.allSettled([hopsBy(way, delivery), hopsBy(fallback, delivery)])
     if (first.status === 'rejected') {
-      if (second.status === 'rejected') throw first.reason
-      return second.value
+      if (second.status === 'fulfilled') return second.value
+      // It fails for good only if both ways do.
+      throw first.reason instanceof Undeliverable ? second.reason : first.reason
     }
     if (second.status === 'rejected') return first.value
     return [...first.value.map((hop) => ({ ...hop, hasFallback: true })), ...second.value]

@@ -221,6 +221,12 @@ test('greylisting defers a stranger until it retries, by its network or its prov
   expect(await Promise.all(skipping.map(code))).toEqual(['250', '250', '250', '250'])
   expect(await code({ client: '127.0.13.1', from: 'kim@friend.example' })).toBe('451')
 
+  dns.queries.length = 0
+  const to = ['ann@example.org', 'bob@example.org', 'master@example.org']
+  await code({ client: '127.0.13.1', from: 'kim@friend.example', to })
+  // SPF is asked for at MAIL, and then once for all recipients.
+  expect(dns.queries.filter((query) => query === 'TXT friend.example').length).toBeLessThan(3)
+
   expect((await postern.json('state', 'list', 'retried')).map((row) => row.key).sort()).toEqual([
     '127.0.10.0/24',
     'large.example',

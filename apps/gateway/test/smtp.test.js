@@ -129,6 +129,14 @@ describe('limits', () => {
     await expect.poll(async () => (await open({ client: '127.0.0.7' })).greeting).toMatch(/^220/)
   })
 
+  test('takes an address of 900 bytes, and one in needless quotes', async () => {
+    const ofLength = (length) => `ann+${'x'.repeat(length - 16)}@example.org`
+    const to = [ofLength(900), ofLength(901), '"bob"@example.org', '"far@outside.example"@example.org']
+    const { rcpt, reply } = await postern.send({ from: ofLength(900), to, subject: 'long' })
+    expect([...rcpt, reply].map((line) => line.slice(0, 3))).toEqual(['250', '501', '250', '550', '250'])
+    expect((await postern.send({ from: ofLength(901) })).reply).toMatch(/^501 .*900 bytes/)
+  })
+
   test('hangs up on an idle client', async () => {
     await setForNow('smtp.idleSeconds', 1)
     expect(await (await open()).reply()).toMatch(/^421 Timeout/)
@@ -150,6 +158,9 @@ describe('the access list and outgoing mail', () => {
 
   test('follows the first rule that matches', async () => {
     expect((await postern.send({ client: '127.0.6.1' })).reply).toMatch(/^554/)
+    await expect
+      .poll(() => postern.json('track', '127.0.6.1'))
+      .toMatchObject([{ outcome: 'refused', reason: expect.stringMatching(/^554/) }])
     expect((await postern.send({ ...inside, client: '127.0.5.2', to: 'far@outside.example' })).reply).toMatch(
       /^550/,
     )

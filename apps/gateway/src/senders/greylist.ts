@@ -1,42 +1,62 @@
 import { type Envelope, foldAddress, organisationOf, parseRange } from '@postern/analyzers'
-import type { Scanner } from '../scanning/pool.ts'
-import type { LayerStore } from '../settings/layer-store.ts'
-import { scanningSection } from '../settings/sections.ts'
+import type { ScanResult } from '../scanning/job.ts'
+import type { Scope } from '../settings/layers.ts'
 import type { Destination } from '../smtp/recipients.ts'
 import { Reply } from '../smtp/reply.ts'
+import { type ScanNeeds, scanOffer } from '../smtp/scanning.ts'
 import { greylistSection } from './sections.ts'
 import type { SenderState } from './state.ts'
 
-export interface GreylistNeeds {
-  layers: LayerStore
+export interface GreylistNeeds extends ScanNeeds {
   state: SenderState
-  scanner: Scanner
-  hasDns: boolean
 }
 
+interface Standing {
+  provenDomain: string | undefined
+  hasCredit: boolean
+}
+
+/** By transaction and tenant, so that SPF and the allow lists are asked once for all recipients. */
+const standings = new WeakMap<Envelope, Map<string, Standing>>()
+
 /** What is known at RCPT: the envelope sender stands in for the From header. */
-async function lookAhead(
-  { layers, scanner, hasDns }: GreylistNeeds,
+async function scanEnvelope(
+  needs: ScanNeeds,
+  envelope: Envelope,
+  scope: Scope,
+  only: string[],
+): Promise<ScanResult> {
+  const raw = Buffer.from(`From: <${envelope.sender}>\r\n\r\n`)
+  const layers = await needs.layers.layersOf(scope)
+  return scanOffer(needs, { raw, envelope, addressees: [{ layers }], only })
+}
+
+async function standingOf(needs: ScanNeeds, envelope: Envelope, tenantId: string): Promise<Standing> {
+  const byTenant = standings.get(envelope) ?? new Map<string, Standing>()
+  const known = byTenant.get(tenantId)
+  if (known) return known
+  const { authentication, outcomes } = await scanEnvelope(needs, envelope, { tenantId }, [
+    'client',
+    'blacklists',
+  ])
+  const standing = {
+    provenDomain:
+      authentication?.spf.result === 'pass' ? organisationOf(authentication.spf.domain) : undefined,
+    hasCredit: outcomes[0]?.findings.some(({ points }) => points < 0) ?? false,
+  }
+  standings.set(envelope, byTenant.set(tenantId, standing))
+  return standing
+}
+
+/** For a sender whom SPF has proven already, so it needs no DNS. */
+async function isFriend(
+  needs: ScanNeeds,
   envelope: Envelope,
   { tenantId, owner }: Destination,
-): Promise<{ provenDomain: string | undefined; isExempt: boolean }> {
-  const { deadlineSeconds, dnsSeconds } = await layers.read(scanningSection, {})
-  const { authentication, outcomes } = await scanner.scan({
-    raw: Buffer.from(`From: <${envelope.sender}>\r\n\r\n`),
-    envelope,
-    addressees: [{ layers: await layers.layersOf({ tenantId, accountId: owner?.id }) }],
-    only: ['friends', 'client', 'blacklists'],
-    hostname: envelope.serverName,
-    deadlineSeconds,
-    ...(hasDns && { dnsSeconds }),
-  })
-  const provenDomain =
-    authentication?.spf.result === 'pass' ? organisationOf(authentication.spf.domain) : undefined
-  const findings = outcomes[0]?.findings ?? []
-  const isExempt = findings.some(({ code, points }) =>
-    code === 'friend' ? provenDomain !== undefined : points < 0,
-  )
-  return { provenDomain, isExempt }
+): Promise<boolean> {
+  const scope = { tenantId, accountId: owner?.id }
+  const { outcomes } = await scanEnvelope({ ...needs, hasDns: false }, envelope, scope, ['friends'])
+  return outcomes[0]?.findings.some(({ code }) => code === 'friend') ?? false
 }
 
 /** Throws 451 for a triplet that is new, or that came back too soon. */
@@ -52,14 +72,15 @@ export async function checkGreylist(
     accountId: owner?.setsGreylisting ? owner.id : undefined,
   })
   if (!enabled || skip || isTrap) return
-  const { provenDomain, isExempt } = await lookAhead(needs, envelope, destination)
-  if (isExempt) return
+  const { provenDomain, hasCredit } = await standingOf(needs, envelope, tenantId)
+  if (hasCredit) return
 
   // A large sender retries from another of its addresses, often in another network.
   const client = envelope.client.address
   const origin = provenDomain ?? parseRange(`${client}/${client.includes(':') ? 64 : 24}`)
   const retried = { tenantId, kind: 'retried', key: origin } as const
   if (!(await state.find(retried))) {
+    if (provenDomain && (await isFriend(needs, envelope, destination))) return
     const key = `${origin} <${foldAddress(envelope.sender)}> <${foldAddress(address)}>`
     const { count, firstAt, lastAt } = await state.count(
       { tenantId, kind: 'greylist', key },

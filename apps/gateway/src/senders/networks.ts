@@ -19,17 +19,17 @@ export function matchRanges(entries: readonly string[]): (address: string) => bo
 /** A name that takes longer than this keeps its last addresses. */
 const PATIENCE_MS = 1000
 
-/** The last addresses of each name, which stand in while DNS is down: a relay must not turn into a stranger. */
+/** The last addresses of each name and type, which stand in while DNS is down: a relay must not turn into a stranger. */
 const lastKnown = new Map<string, string[]>()
+const TYPES = ['A', 'AAAA'] as const
 
 async function addressesOf(dns: Dns, name: string): Promise<string[]> {
-  const asking = Promise.all([dns(name, 'A'), dns(name, 'AAAA')]).then((answers) => {
-    const addresses = answers.flatMap((answer) => answer.records).map(parseRange)
-    if (addresses.length > 0 || answers.every((answer) => answer.status !== 'failed'))
-      lastKnown.set(name, addresses)
+  const asking = TYPES.map(async (type) => {
+    const { status, records } = await dns(name, type)
+    if (status !== 'failed') lastKnown.set(`${type} ${name}`, records.map(parseRange))
   })
-  await Promise.race([asking, sleep(PATIENCE_MS, undefined, { ref: false })])
-  return lastKnown.get(name) ?? []
+  await Promise.race([Promise.all(asking), sleep(PATIENCE_MS, undefined, { ref: false })])
+  return TYPES.flatMap((type) => lastKnown.get(`${type} ${name}`) ?? [])
 }
 
 /** Host names are looked up for each transaction, through the resolver's cache, so that they follow their TTL. */

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino'
+import { cleanLine } from '../database/clean-text.ts'
 import type { Database } from '../database/database.ts'
 import { InputError } from '../errors.ts'
 import { type Live, newTotals, steer } from '../nodes/live.ts'
@@ -79,14 +80,18 @@ export const ADMIN_COMMANDS: Record<string, AdminCommand> = {
   },
 }
 
+export function parseAdminCommand(line: string): { verb: string; argument: string } {
+  const [verb = '', argument = ''] = cleanLine(line).trim().split(/\s+/)
+  return { verb: verb.toUpperCase(), argument }
+}
+
 export async function answerAdmin(
   needs: AdminNeeds,
   line: string,
   client: string,
   isAdmin: boolean,
 ): Promise<[number, string[]]> {
-  const [typed = '', argument = ''] = line.trim().split(/\s+/)
-  const verb = typed.toUpperCase()
+  const { verb, argument } = parseAdminCommand(line)
   const command = ADMIN_COMMANDS[verb]
   if (!isAdmin || !command) return [550, ['5.7.1 That command is for admin networks only']]
   try {

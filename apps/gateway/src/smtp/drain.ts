@@ -1,25 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { SMTPServer } from 'smtp-server'
-
-type Connection = SMTPServer['connections'] extends Set<infer Each> ? Each : never
+import { hasTransaction, isAnswering, type SmtpConnection } from './connection.ts'
 
 const LONGEST_DRAIN_MS = 45_000
 /** A sender that says nothing for this long in mid-transaction is not waited for. */
 const LONGEST_SILENCE_MS = 10_000
 const POLL_MS = 25
 
-const hasTransaction = ({ session }: Connection): boolean => Boolean(session.envelope?.mailFrom)
-
-/** Postern owes the next word: it is checking an address, or scanning and storing a message. */
-function isAnswering({ _handlerPending, _dataStream, _parser }: Connection): boolean {
-  return _handlerPending || Boolean(_dataStream && _parser && !_parser._dataMode)
-}
-
-function dismiss(connection: Connection): void {
+function dismiss(connection: SmtpConnection): void {
   connection.send(421, '4.3.2 This server is shutting down; try again later', false)
 }
 
-async function seeOut(server: SMTPServer, connection: Connection, deadline: number): Promise<void> {
+async function seeOut(server: SMTPServer, connection: SmtpConnection, deadline: number): Promise<void> {
   const onCommand = connection._onCommand.bind(connection)
   connection._onCommand = (command, done) =>
     hasTransaction(connection) || /^QUIT/i.test(String(command))
@@ -28,9 +20,9 @@ async function seeOut(server: SMTPServer, connection: Connection, deadline: numb
   let heard = { bytes: -1, at: 0 }
   while (server.connections.has(connection)) {
     const bytes = connection._socket.bytesRead
-    if (bytes !== heard.bytes || isAnswering(connection)) heard = { bytes, at: Date.now() }
+    if (bytes !== heard.bytes || isAnswering(connection)) heard = { bytes, at: performance.now() }
     const isBusy = hasTransaction(connection) || isAnswering(connection)
-    if (!isBusy || Date.now() > Math.min(deadline, heard.at + LONGEST_SILENCE_MS)) dismiss(connection)
+    if (!isBusy || performance.now() > Math.min(deadline, heard.at + LONGEST_SILENCE_MS)) dismiss(connection)
     await sleep(POLL_MS)
   }
 }
@@ -40,7 +32,7 @@ async function seeOut(server: SMTPServer, connection: Connection, deadline: numb
  * The library's own `close` would answer 421 to their next command.
  */
 export async function drain(server: SMTPServer): Promise<void> {
-  const deadline = Date.now() + LONGEST_DRAIN_MS
+  const deadline = performance.now() + LONGEST_DRAIN_MS
   server.server.close()
   // A connection that still waited for its PROXY header may join meanwhile.
   while (server.connections.size > 0)

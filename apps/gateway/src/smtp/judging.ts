@@ -4,13 +4,12 @@ import type { Visit } from '../monitoring/activity.ts'
 import type { Connection } from '../nodes/live.ts'
 import type { Addressee, ScanResult } from '../scanning/job.ts'
 import type { Outcome } from '../scanning/outcome.ts'
-import type { Scanner } from '../scanning/pool.ts'
 import type { LessonNeeds } from '../senders/lessons.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import type { Layer } from '../settings/layers.ts'
-import { scanningSection } from '../settings/sections.ts'
 import { type Destination, isSpamTest } from './recipients.ts'
 import { Reply } from './reply.ts'
+import { type ScanNeeds, scanOffer } from './scanning.ts'
 import type { Transaction } from './transaction.ts'
 
 export interface Submission extends Pick<Transaction, 'envelope' | 'relayTenant' | 'trusted'> {
@@ -23,10 +22,7 @@ export interface Submission extends Pick<Transaction, 'envelope' | 'relayTenant'
   connection?: Pick<Connection, 'ruling' | 'isKilled'> | undefined
 }
 
-export interface JudgingNeeds extends LessonNeeds {
-  scanner: Scanner
-  hasDns: boolean
-}
+export interface JudgingNeeds extends LessonNeeds, ScanNeeds {}
 
 export interface Judged {
   destination: Destination
@@ -54,7 +50,7 @@ async function addresseeFor(
 }
 
 async function scan(
-  { layers, scanner, hasDns, log }: JudgingNeeds,
+  needs: JudgingNeeds,
   submission: Submission,
   addressees: readonly Addressee[],
 ): Promise<ScanResult> {
@@ -64,22 +60,12 @@ async function scan(
     ({ isTrap, teaches, address }) => !isTrap && !teaches && !isSpamTest(address),
   )
   const sentBy =
-    relayTenant && isCorrespondence ? await layers.layersOf({ tenantId: relayTenant }) : undefined
-  const { deadlineSeconds, dnsSeconds } = await layers.read(scanningSection, {})
+    relayTenant && isCorrespondence ? await needs.layers.layersOf({ tenantId: relayTenant }) : undefined
+  const ruling = submission.connection?.ruling ?? undefined
   try {
-    return await scanner.scan({
-      raw,
-      envelope,
-      trusted,
-      sentBy,
-      ruling: submission.connection?.ruling ?? undefined,
-      addressees,
-      hostname: envelope.serverName,
-      deadlineSeconds,
-      ...(hasDns && { dnsSeconds }),
-    })
+    return await scanOffer(needs, { raw, envelope, trusted, sentBy, ruling, addressees })
   } catch (error) {
-    log.error({ err: error }, 'a message could not be scanned')
+    needs.log.error({ err: error }, 'a message could not be scanned')
     throw new Reply(451, `4.3.0 The message could not be scanned (${messageOf(error)}); try again later`)
   }
 }

@@ -55,10 +55,6 @@ export async function startListener(needs: Needs): Promise<Listener> {
     ...certificate?.current.pair,
     logger: needs.transcripts.incoming,
     ...createHandlers(needs, () => policy),
-    disabledCommands: ['AUTH', 'WIZ', 'SHELL'],
-    disableReverseLookup: true,
-    // Real senders use addresses that the standard forbids, such as two dots in a row.
-    lenientAddressParsing: true,
   }
   let isDraining = false
   const close = async (): Promise<void> => {

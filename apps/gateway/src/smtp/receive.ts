@@ -1,50 +1,66 @@
-import type { SMTPServerDataStream } from 'smtp-server'
+import type { Readable } from 'node:stream'
 import { Reply } from './reply.ts'
 
 /** All messages that are being received or scanned share this much memory. */
 const MOST_BYTES_IN_FLIGHT = 512 * 1024 * 1024
+/** A piece costs some hundred bytes however short it is, and each line that starts with a dot makes one. */
+const MOST_LOOSE_PIECES = 256
 
-export type Receiver = <T>(
-  stream: SMTPServerDataStream,
-  limit: number,
-  use: (raw: Buffer) => Promise<T>,
-) => Promise<T>
+export type Receiver = <T>(stream: Readable, limit: number, use: (raw: Buffer) => Promise<T>) => Promise<T>
 
-/** A message that is too large is read to its end and thrown away; a half-received one never reaches `use`. */
-export function createReceiver(): Receiver {
+interface Arrival {
+  blocks: Buffer[]
+  pieces: Buffer[]
+  bytes: number
+  refusal?: Reply
+}
+
+/** A message that is refused is read to its end and thrown away; a half-received one never reaches `use`. */
+export function createReceiver(mostInFlight = MOST_BYTES_IN_FLIGHT): Receiver {
+  const arriving = new Set<Arrival>()
   let bytesInFlight = 0
+
+  function letGo(arrival: Arrival): void {
+    arriving.delete(arrival)
+    bytesInFlight -= arrival.bytes
+    Object.assign(arrival, { blocks: [], pieces: [], bytes: 0 })
+  }
+
+  function refuse(arrival: Arrival, refusal: Reply): void {
+    arrival.refusal = refusal
+    letGo(arrival)
+  }
+
+  function take(arrival: Arrival, piece: Buffer, limit: number): void {
+    if (arrival.refusal) return
+    arrival.pieces.push(piece)
+    if (arrival.pieces.length === MOST_LOOSE_PIECES)
+      arrival.blocks.push(Buffer.concat(arrival.pieces.splice(0)))
+    arrival.bytes += piece.length
+    bytesInFlight += piece.length
+    if (arrival.bytes > limit)
+      refuse(arrival, new Reply(552, `5.3.4 The message is larger than the limit of ${limit} bytes`))
+    if (bytesInFlight <= mostInFlight) return
+    // The largest gives way, so that a few huge messages that never end cannot keep all others out.
+    const largest = [...arriving].reduce((one, other) => (other.bytes > one.bytes ? other : one), arrival)
+    refuse(largest, new Reply(451, '4.3.1 Too busy just now; try again later'))
+  }
+
   return async (stream, limit, use) => {
-    let chunks: Buffer[] = []
-    let held = 0
-    let refusal: Reply | undefined
-    const letGo = (): void => {
-      bytesInFlight -= held
-      held = 0
-      chunks = []
-    }
-    stream.on('data', (chunk: Buffer) => {
-      if (refusal) return
-      chunks.push(chunk)
-      held += chunk.length
-      bytesInFlight += chunk.length
-      if (held > limit)
-        refusal = new Reply(552, `5.3.4 The message is larger than the limit of ${limit} bytes`)
-      else if (bytesInFlight > MOST_BYTES_IN_FLIGHT)
-        refusal = new Reply(451, '4.3.1 Too busy just now; try again later')
-      if (refusal) letGo()
-    })
+    const arrival: Arrival = { blocks: [], pieces: [], bytes: 0 }
+    arriving.add(arrival)
+    stream.on('data', (piece: Buffer) => take(arrival, piece, limit))
     try {
       await new Promise((resolve, reject) => {
         stream
           .once('end', resolve)
           .once('error', () => reject(new Reply(451, '4.4.2 The connection broke before the message ended')))
       })
-      if (refusal) throw refusal
-      const raw = Buffer.concat(chunks)
-      chunks = []
-      return await use(raw)
+      if (arrival.refusal) throw arrival.refusal
+      arriving.delete(arrival)
+      return await use(Buffer.concat([...arrival.blocks.splice(0), ...arrival.pieces.splice(0)]))
     } finally {
-      letGo()
+      letGo(arrival)
     }
   }
 }

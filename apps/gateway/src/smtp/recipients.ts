@@ -1,21 +1,12 @@
-import {
-  domainOf,
-  foldAddress,
-  foldDomain,
-  type Label,
-  splitAddress,
-  traps,
-  withoutTag,
-} from '@postern/analyzers'
+import { domainOf, foldAddress, type Label, splitAddress, traps, withoutTag } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
-
 import type { LocalDomain, Owner } from '../accounts/directory.ts'
 import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { correctionAt } from '../learning/corrections.ts'
 import type { Skip } from '../scanning/outcome.ts'
-
 import { isEnabled, resolveSection } from '../settings/layers.ts'
 import { recipientsSection } from '../settings/sections.ts'
+import { onTheWire, withoutNeedlessQuotes } from './paths.ts'
 import { Reply } from './reply.ts'
 import { type ReturnNeeds, resolveReturnAddress } from './return-addresses.ts'
 
@@ -42,13 +33,6 @@ interface Needs extends ReturnNeeds {
 
 /** Old forms of routing, with which the mail server could be made to relay what Postern accepted. */
 const ROUTED = /[%!"]/
-
-/** smtp-server hands over domains in Unicode. Only a local part that needs SMTPUTF8 anyway keeps them so. */
-export function onTheWire(address: string): string {
-  const { local, domain } = splitAddress(address)
-  const isAscii = (text: string): boolean => /^[ -~]*$/.test(text)
-  return isAscii(local) && !isAscii(domain) ? `${local}@${foldDomain(domain)}` : address
-}
 
 /** `user+spamtest@` is scored, even from inside, and teaches nothing. */
 export function isSpamTest(address: string): boolean {
@@ -141,7 +125,7 @@ export async function resolveRecipient(
   isLocal: boolean,
 ): Promise<Destination> {
   const firstDomain = typed.includes('@') ? undefined : await needs.directory.firstDomain()
-  const address = firstDomain ? `${typed}@${firstDomain}` : onTheWire(typed)
+  const address = firstDomain ? `${typed}@${firstDomain}` : onTheWire(withoutNeedlessQuotes(typed))
   const domain = await needs.directory.domain(domainOf(address))
   if (domain) {
     const { tenantId } = domain
@@ -169,18 +153,4 @@ export async function resolveRecipient(
   if (!relayTenant || !address.includes('@'))
     throw new Reply(550, '5.7.1 Relaying denied: this is not one of our domains')
   return { address, deliverTo: address, tenantId: relayTenant, owner: undefined, skip: 'relayed' }
-}
-
-/** A relay range may send only in its own tenant's name. */
-export async function checkRelaySender(
-  { directory }: Needs,
-  sender: string,
-  relayTenant: string,
-): Promise<void> {
-  if (sender === '') return
-  const domain = await directory.domain(domainOf(sender))
-  if (domain?.tenantId !== relayTenant)
-    throw new Reply(550, '5.7.1 Mail from this network must have a sender in its own domains', relayTenant)
-  if (domain.isSuspended)
-    throw new Reply(451, '4.7.1 Mail from this domain is suspended; try again later', relayTenant)
 }

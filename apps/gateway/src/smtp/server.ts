@@ -1,9 +1,21 @@
 import type { Socket } from 'node:net'
 import { SMTPServer, type SMTPServerOptions, type SMTPServerSession } from 'smtp-server'
 import { ADMIN_COMMANDS, type AdminNeeds, answerAdmin } from './admin-commands.ts'
+import type { SmtpConnection } from './connection.ts'
+import { limitCommands, limitTime } from './pace.ts'
+import { readPathsAsTyped } from './paths.ts'
 import type { ListenerPolicy } from './policy.ts'
 
-type SmtpConnection = SMTPServer['connections'] extends Set<infer Connection> ? Connection : never
+/** RFC 5321 asks for 512 bytes, and each extension adds some. */
+export const LONGEST_COMMAND = 16_384
+
+const FIXED_OPTIONS: SMTPServerOptions = {
+  disabledCommands: ['AUTH', 'WIZ', 'SHELL'],
+  disableReverseLookup: true,
+  // Real senders use addresses that the standard forbids, such as two dots in a row.
+  lenientAddressParsing: true,
+  maxCommandLength: LONGEST_COMMAND,
+}
 
 /** What smtp-server's session does not tell. */
 export interface Line {
@@ -52,7 +64,7 @@ export class GatewayServer extends SMTPServer {
   readonly #needs: AdminNeeds
 
   constructor(options: SMTPServerOptions, policy: () => ListenerPolicy, needs: AdminNeeds) {
-    super(options)
+    super({ ...options, ...FIXED_OPTIONS })
     this.#policy = policy
     this.#needs = needs
   }
@@ -88,6 +100,9 @@ export class GatewayServer extends SMTPServer {
       hangUp: () => connection.send(421, '4.3.0 The operator ended this connection; try again later', false),
     }
     lines.set(connection.session, line)
+    limitCommands(connection, line.isAdmin)
+    limitTime(connection, this.#policy().idleSeconds, line.isAdmin)
+    readPathsAsTyped(connection)
     holdEarlyTalk(connection, line)
     addCommands(connection, line, this.#needs)
     connection._proxyCommandAllowed = (command) =>

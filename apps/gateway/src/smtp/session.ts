@@ -1,25 +1,22 @@
-import { type Client, withoutTag } from '@postern/analyzers'
+import type { Client } from '@postern/analyzers'
 import type { LiveConnection } from '@postern/shared'
-import type { Logger } from 'pino'
 import type { SMTPServerOptions, SMTPServerSession } from 'smtp-server'
 import { cleanLine } from '../database/clean-text.ts'
-import type { RefusalRecord } from '../jail/tracking.ts'
-import type { Activity, Visit } from '../monitoring/activity.ts'
+import type { Visit } from '../monitoring/activity.ts'
 import type { Live } from '../nodes/live.ts'
+import { createAdmission } from './admission.ts'
 import type { Submission } from './judging.ts'
+import { checkLength } from './paths.ts'
 import type { ListenerPolicy } from './policy.ts'
 import { createReceiver } from './receive.ts'
-import type { Destination } from './recipients.ts'
+import { createRefusalBook, type RefusalNeeds } from './refusal-book.ts'
 import { Reply } from './reply.ts'
 import { lineOf } from './server.ts'
-import { addRecipient, begin, type Transaction, type TransactionNeeds } from './transaction.ts'
+import { addRecipient, begin, NOT_ACCEPTED, type Transaction, type TransactionNeeds } from './transaction.ts'
 
-export interface SessionNeeds extends TransactionNeeds {
+export interface SessionNeeds extends TransactionNeeds, RefusalNeeds {
   takeIn(submission: Submission): Promise<string>
-  recordRefusals(refusals: RefusalRecord[]): Promise<void>
-  log: Logger
   live: Live
-  activity: Activity
 }
 
 type Handlers = Required<
@@ -38,64 +35,40 @@ function clientOf(session: SMTPServerSession): Client {
   }
 }
 
+function visitOf(live: Live, session: SMTPServerSession): Visit {
+  const { address: client, helo } = clientOf(session)
+  const since = live.connections.get(session.id)?.since
+  const { id, localAddress: serverAddress, localPort: serverPort } = session
+  return {
+    session: id,
+    client,
+    helo,
+    serverAddress,
+    serverPort,
+    openedAt: since ? Date.parse(since) : Date.now(),
+  }
+}
+
+function showConnection(live: Live, session: SMTPServerSession): void {
+  live.totals.connections++
+  live.connections.set(session.id, {
+    ...BETWEEN_MESSAGES,
+    id: session.id,
+    client: session.remoteAddress,
+    helo: '',
+    since: new Date().toISOString(),
+    isKilled: false,
+    hangUp: () => lineOf(session)?.hangUp(),
+  })
+}
+
 /** What Postern answers at each step of a session. All listeners share one of these, and so its limits. */
 export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy): Handlers {
-  const receive = createReceiver()
   const { live } = needs
-  /** By the address that each was admitted under, which XCLIENT may change later. */
-  const connections = new Map<string, string>()
-  const connectionsFrom = new Map<string, number>()
+  const admission = createAdmission()
+  const receive = createReceiver()
+  const { refuse, noteTurnedAway } = createRefusalBook(needs, policy)
   const transactions = new WeakMap<SMTPServerSession, Transaction>()
-
-  /** Anything unforeseen is temporary: the sender keeps the message and tries again. */
-  function toReply(error: unknown): Reply {
-    if (error instanceof Reply) return error
-    needs.log.error({ err: error }, 'mail was deferred')
-    return new Reply(451, '4.3.0 The mail store is not available; try again later')
-  }
-
-  function visitOf(session: SMTPServerSession): Visit {
-    const { address: client, helo } = clientOf(session)
-    const since = live.connections.get(session.id)?.since
-    const { id, localAddress: serverAddress, localPort: serverPort } = session
-    return {
-      session: id,
-      client,
-      helo,
-      serverAddress,
-      serverPort,
-      openedAt: since ? Date.parse(since) : Date.now(),
-    }
-  }
-
-  async function refuse(
-    error: unknown,
-    session: SMTPServerSession,
-    sender: string,
-    recipients: (Pick<Destination, 'address'> & Partial<Destination>)[],
-    size = 0,
-  ): Promise<Reply> {
-    const reply = toReply(error)
-    const common = { client: session.remoteAddress, sender, reply: `${reply.responseCode} ${reply.message}` }
-    // A tag may be a correction address's password.
-    const to = recipients.map(({ address }) => withoutTag(address))
-    needs.log.info({ session: session.id, ...common, to }, 'refused')
-    const status = reply.responseCode >= 500 ? 'rejected' : 'deferred'
-    needs.activity.emit('answered', {
-      ...visitOf(session),
-      sender,
-      size,
-      recipients: recipients.map(({ address, owner }) => ({ address, account: owner?.address, status })),
-    })
-    const records = recipients.map(({ address, tenantId }) => ({
-      ...common,
-      address,
-      tenantId: tenantId ?? reply.tenantId ?? null,
-    }))
-    // The log has it even when the database is away.
-    if (error instanceof Reply) await needs.recordRefusals(records).catch(() => {})
-    return reply
-  }
 
   function show({ id }: SMTPServerSession, state: Partial<LiveConnection>): void {
     Object.assign(live.connections.get(id) ?? {}, state)
@@ -103,57 +76,38 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
 
   function admit(session: SMTPServerSession): Reply | undefined {
     const { id, remoteAddress } = session
-    const line = lineOf(session)
-    const { accessRuleFor, maxConnections, maxConnectionsPerAddress, carriesOthers } = policy()
-    const fromThere = connectionsFrom.get(remoteAddress) ?? 0
-    if (accessRuleFor(remoteAddress)?.action === 'reject')
-      return new Reply(554, '5.7.1 Mail from your address is not accepted here')
-    if (live.isHolding && !line?.isAdmin())
+    if (policy().accessRuleFor(remoteAddress)?.action === 'reject') return new Reply(554, NOT_ACCEPTED)
+    if (live.isHolding && !lineOf(session)?.isAdmin())
       return new Reply(421, '4.3.2 Not taking mail just now; try again later')
-    if (connections.size >= maxConnections)
-      return new Reply(421, '4.3.2 Too many connections; try again later')
-    if (fromThere >= maxConnectionsPerAddress && !carriesOthers(remoteAddress))
-      return new Reply(421, '4.7.0 Too many connections from your address; try again later')
-    live.totals.connections++
-    live.connections.set(id, {
-      ...BETWEEN_MESSAGES,
-      id,
-      client: remoteAddress,
-      helo: '',
-      since: new Date().toISOString(),
-      isKilled: false,
-      hangUp: () => line?.hangUp(),
-    })
-    connections.set(id, remoteAddress)
-    connectionsFrom.set(remoteAddress, fromThere + 1)
-    return undefined
+    return admission.enter(id, remoteAddress, policy())
   }
 
   return {
     onConnect(session, done) {
+      const client = session.remoteAddress
       const refusal = admit(session)
+      if (refusal) noteTurnedAway(client, refusal)
+      else showConnection(live, session)
       needs.activity.emit('connection', refusal ? 'refused' : 'accepted')
-      needs.log.debug(
-        { session: session.id, client: session.remoteAddress, refusal: refusal?.message },
-        'connected',
-      )
+      needs.log.debug({ session: session.id, client, refusal: refusal?.message }, 'connected')
       const { greetingPauseSeconds, carriesOthers } = policy()
-      if (refusal || greetingPauseSeconds === 0 || carriesOthers(session.remoteAddress)) done(refusal)
+      if (refusal || greetingPauseSeconds === 0 || carriesOthers(client)) done(refusal)
       else setTimeout(done, greetingPauseSeconds * 1000)
     },
-    async onMailFrom({ address }, session, done) {
+    async onMailFrom({ address: sender }, session, done) {
       try {
+        checkLength(sender)
         const client = clientOf(session)
-        transactions.set(session, await begin(needs, policy(), client, address))
+        transactions.set(session, await begin(needs, policy(), client, sender))
         show(session, {
           stage: 'envelope',
           client: client.address,
           helo: cleanLine(client.helo, 255),
-          sender: cleanLine(address, 320),
+          sender: cleanLine(sender, 320),
           recipients: 0,
         })
       } catch (error) {
-        return done(await refuse(error, session, address, [{ address: '' }]))
+        return done(await refuse(error, visitOf(live, session), { sender, recipients: [{ address: '' }] }))
       }
       done()
     },
@@ -161,10 +115,12 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
       const transaction = transactions.get(session)
       if (!transaction) return done(new Reply(503, '5.5.1 Send MAIL first'))
       try {
+        checkLength(address)
         await addRecipient(needs, policy(), transaction, address)
         show(session, { recipients: transaction.destinations.size })
       } catch (error) {
-        return done(await refuse(error, session, transaction.envelope.sender, [{ address }]))
+        const offer = { sender: transaction.envelope.sender, recipients: [{ address }] }
+        return done(await refuse(error, visitOf(live, session), offer))
       }
       done()
     },
@@ -173,29 +129,32 @@ export function createHandlers(needs: SessionNeeds, policy: () => ListenerPolicy
       if (!transaction) return done(new Reply(503, '5.5.1 Send MAIL first'))
       const { envelope, relayTenant, trusted } = transaction
       const destinations = [...transaction.destinations.values()]
-      const details = { envelope, relayTenant, trusted, destinations, protocol: session.transmissionType }
+      const visit = visitOf(live, session)
+      const protocol = session.transmissionType
+      const connection = live.connections.get(session.id)
       show(session, { stage: 'receiving' })
       const answer = await receive(stream, policy().maxMessageBytes, (raw) => {
         show(session, { stage: 'scanning' })
         return needs.takeIn({
-          ...details,
+          envelope,
+          relayTenant,
+          trusted,
+          destinations,
+          protocol,
           raw,
-          visit: visitOf(session),
-          connection: live.connections.get(session.id),
+          visit,
+          connection,
         })
-      }).catch((error) => refuse(error, session, envelope.sender, destinations, stream.byteLength))
+      }).catch((error) =>
+        refuse(error, visit, { sender: envelope.sender, recipients: destinations, size: stream.byteLength }),
+      )
       show(session, BETWEEN_MESSAGES)
       if (answer instanceof Reply) done(answer)
       else done(null, `2.0.0 Queued as ${answer}`)
     },
     onClose({ id }) {
-      const address = connections.get(id)
-      if (address === undefined) return
-      connections.delete(id)
+      admission.leave(id)
       live.connections.delete(id)
-      const left = (connectionsFrom.get(address) ?? 1) - 1
-      if (left > 0) connectionsFrom.set(address, left)
-      else connectionsFrom.delete(address)
     },
   }
 }

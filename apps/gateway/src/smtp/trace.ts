@@ -4,6 +4,9 @@ import type { Authentication, Client } from '@postern/analyzers'
 /** What a client said, cut down to what cannot change the meaning of a header. */
 const token = (text: string): string => text.slice(0, 253).replace(/[^\w.:[\]-]/g, '_')
 
+/** RFC 8601, 2.2: a value that is empty, or holds a colon or a bracket, needs quotes. */
+const value = (text: string): string => (/^[^:[\]]+$/.test(text) ? token(text) : `"${token(text)}"`)
+
 export function mailDate(date: Date): string {
   return date.toUTCString().replace('GMT', '+0000')
 }
@@ -12,12 +15,12 @@ function resultsOf(authentication: Authentication | undefined, sender: string): 
   if (!authentication) return ['none']
   const { spf, dkim, dmarc, arc } = authentication
   const signatures = dkim.map(
-    ({ result, domain, selector }) => `dkim=${result} header.d=${token(domain)} header.s=${token(selector)}`,
+    ({ result, domain, selector }) => `dkim=${result} header.d=${value(domain)} header.s=${value(selector)}`,
   )
   return [
-    `spf=${spf.result} smtp.${sender ? 'mailfrom' : 'helo'}=${token(spf.domain)}`,
+    `spf=${spf.result} smtp.${sender ? 'mailfrom' : 'helo'}=${value(spf.domain)}`,
     ...(signatures.length > 0 ? signatures : ['dkim=none']),
-    dmarc.domain ? `dmarc=${dmarc.result} header.from=${token(dmarc.domain)}` : 'dmarc=none',
+    dmarc.domain ? `dmarc=${dmarc.result} header.from=${value(dmarc.domain)}` : 'dmarc=none',
     `arc=${arc.result}`,
   ]
 }

@@ -8,13 +8,13 @@ import {
   reverseQuery,
   splitAddress,
 } from '@postern/analyzers'
-
 import type { LearningMode } from '../accounts/learning-mode/learning-mode.ts'
 import { checkGreylist, type GreylistNeeds } from '../senders/greylist.ts'
 import { checkRate, countGuess } from '../senders/throttle.ts'
 import { checkTenantRate } from '../tenants/traffic-limits.ts'
+import { onTheWire } from './paths.ts'
 import type { ListenerPolicy } from './policy.ts'
-import { checkRelaySender, type Destination, onTheWire, resolveRecipient } from './recipients.ts'
+import { type Destination, resolveRecipient } from './recipients.ts'
 import { Reply } from './reply.ts'
 import type { ReturnNeeds } from './return-addresses.ts'
 
@@ -36,16 +36,32 @@ export interface Transaction {
   delay: number
 }
 
+export const NOT_ACCEPTED = '5.7.1 Mail from your address is not accepted here'
+
 /** Throttling and greylisting are for strangers: our own machines would only queue the mail. */
 export const isStranger = ({ envelope, relayTenant, trusted }: Transaction): boolean =>
   !envelope.client.isLocal && !relayTenant && !trusted
 
 /** Starts the look-ups whose input is known, so that the answers are in the cache by the end of DATA. */
-function lookAhead(dns: Dns, { client, sender }: Envelope): void {
+function warmCache(dns: Dns, { client, sender }: Envelope): void {
   void dns(reverseQuery(client.address), 'PTR')
   void dns(client.helo, client.address.includes(':') ? 'AAAA' : 'A')
   void dns(domainOf(sender) || client.helo, 'TXT')
   void dns(domainOf(sender), 'MX')
+}
+
+/** A relay range may send only in its own tenant's name. */
+async function checkRelaySender(
+  { directory }: TransactionNeeds,
+  sender: string,
+  relayTenant: string,
+): Promise<void> {
+  if (sender === '') return
+  const domain = await directory.domain(domainOf(sender))
+  if (domain?.tenantId !== relayTenant)
+    throw new Reply(550, '5.7.1 Mail from this network must have a sender in its own domains', relayTenant)
+  if (domain.isSuspended)
+    throw new Reply(451, '4.7.1 Mail from this domain is suspended; try again later', relayTenant)
 }
 
 export async function begin(
@@ -56,7 +72,7 @@ export async function begin(
 ): Promise<Transaction> {
   // Checked again here, since XCLIENT may have changed the address.
   const rule = policy.accessRuleFor(client.address)
-  if (rule?.action === 'reject') throw new Reply(554, '5.7.1 Mail from your address is not accepted here')
+  if (rule?.action === 'reject') throw new Reply(554, NOT_ACCEPTED)
   const { isLocal, trusted } = await policy.standingOf(client.address)
   const envelope = {
     sender: onTheWire(typed),
@@ -69,7 +85,7 @@ export async function begin(
   if (relayTenant) await checkRelaySender(needs, envelope.sender, relayTenant)
   if (!isStranger(transaction)) return transaction
   await checkRate(needs, client.address)
-  if (needs.dns) lookAhead(needs.dns, envelope)
+  if (needs.dns) warmCache(needs.dns, envelope)
   return transaction
 }
 

@@ -5,6 +5,7 @@ import { connect } from 'node:net'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { createSessions } from '../src/query/sessions.ts'
 import { ACCOUNTS, BIN, Postern } from './rig/postern.js'
 import { GTUBE, letter } from './rig/smtp-client.js'
 import { copyEmptyDatabase } from './rig/template.js'
@@ -114,6 +115,31 @@ describe('the query socket', () => {
     expect(await last(['ann@example.org', 'bob@example.org'])).toMatch(/^OK/)
     expect(await last(['unknown@example.org', 'kim@elsewhere.example'])).toMatch(/^OK/)
     expect(kinds(await ask('SESSION d @ACCEPT 198.51.100.7'))).toBe('SPAM')
+  })
+
+  test('takes a query of 8,192 characters', async () => {
+    const ofLength = (length) => `${'SESSION long @ACCEPT 192.0.2.1 '.padEnd(length, 'x')}\n`
+    const answers = await text(connect(socketPath).end(ofLength(8192) + ofLength(8193)))
+    expect(answers).toMatch(/^OK: \nERROR: .*8192/)
+  })
+
+  test('past the limit of recipients or of size, gives no verdict', async () => {
+    await postern.set('smtp.maxRecipients', 2)
+    await postern.set('smtp.maxMessageBytes', 1000)
+    const last = async (options) => kinds([(await ask(...session('g', options))).at(-1)])
+    const ofSize = (size) => letter({ body: 'x'.repeat(size - letter({ body: '' }).length) })
+    await expect.poll(() => last({ raw: ofSize(1001) })).toBe('ERROR')
+    expect(await last({ raw: ofSize(1000) })).toBe('OK')
+    const to = ['ann@example.org', 'ann+two@example.org']
+    expect(await last({ from: 'a@shop.example', to })).toBe('SPAM')
+    expect(await last({ from: 'a@shop.example', to: [...to, 'bob@example.org'] })).toBe('ERROR')
+  })
+
+  test('keeps the 10,000 sessions that were used last', async () => {
+    const inSession = createSessions({}, () => ({ accessRuleFor: () => undefined }))
+    for (let id = 0; id <= 10_000; id++) await inSession(id, '@ACCEPT', '192.0.2.1')
+    expect(await inSession(1, 'RSET', '')).toBe('OK: ')
+    await expect(inSession(0, 'RSET', '')).rejects.toThrow('no such session')
   })
 
   test('delays a stranger while greylisting is on', async () => {

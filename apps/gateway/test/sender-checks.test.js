@@ -1,6 +1,9 @@
+import dnsPacket from 'dns-packet'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { withBudget } from '../src/dns/budget.ts'
 import { createResolver } from '../src/dns/resolver.ts'
 import { mayCall } from '../src/senders/call-outs.ts'
+import { compileNetworks } from '../src/senders/networks.ts'
 import { forwarded } from './findings/senders.js'
 import { startDnsServer } from './rig/dns-server.js'
 import { scan } from './rig/scan.js'
@@ -59,6 +62,51 @@ describe('the resolver', () => {
   test('fetches a long answer over TCP', async () => {
     const { dns } = await start({ 'a.example': { TXT: ['x'.repeat(3000)] } })
     expect((await dns('a.example', 'TXT')).records[0].join('')).toHaveLength(3000)
+  })
+
+  test('takes no echo for an answer, and goes to TCP after a reply that is cut in mid-record', async () => {
+    const { server, dns } = await start({ 'a.example': { A: ['192.0.2.1'] } })
+    server.overUdp = (query, reply) => [
+      dnsPacket.encode(query),
+      dnsPacket.encode({ ...reply, flags: dnsPacket.TRUNCATED_RESPONSE }).subarray(0, -2),
+    ]
+    expect((await dns('a.example', 'A')).records).toEqual(['192.0.2.1'])
+  })
+
+  test('asks for no name past 253 bytes or label past 63, and only so many at once', async () => {
+    const { server } = await start({})
+    const dns = createResolver([{ host: '127.0.0.1', port: server.port }], undefined, 2)
+    const [label, name] = ['x'.repeat(63), `${'x.'.repeat(126)}x`]
+    const answers = await Promise.all(
+      [`x${label}`, `x${name}`, label, name, 'third'].map((each) => dns(each, 'A')),
+    )
+    expect(server.queries.sort()).toEqual([`A ${name}`, `A ${label}`])
+    expect(answers.at(-1).status).toBe('failed')
+    expect((await dns('third', 'A')).status).toBe('no-name')
+  })
+
+  test('a message gets 300 questions, and none after its time', async () => {
+    const resolve = (name) => (name === 'slow' ? new Promise(() => {}) : Promise.resolve({ status: 'found' }))
+    const many = withBudget(resolve, 60)
+    const answers = await Promise.all(Array.from({ length: 301 }, (_, index) => many.dns(`n${index}`, 'A')))
+    many.finish()
+    const { dns } = withBudget(resolve, 0.01)
+    answers.push(await dns('quick', 'A'), await dns('slow', 'A'), await dns('late', 'A'))
+    expect(answers.slice(299).map(({ status }) => status)).toEqual([
+      'found',
+      'failed',
+      'found',
+      'failed',
+      'failed',
+    ])
+  })
+
+  test('a trusted relay stays one while half of its look-up fails', async () => {
+    const { server, dns } = await start({ 'both.example': { A: ['192.0.2.1'], AAAA: ['2001:db8::1'] } })
+    const standingOf = compileNetworks(['both.example'], [], dns)
+    await expect.poll(async () => (await standingOf('192.0.2.1')).trusted).toBeDefined()
+    server.zone['both.example'].A = 'SERVFAIL'
+    expect((await standingOf('192.0.2.1')).trusted).toBeDefined()
   })
 })
 

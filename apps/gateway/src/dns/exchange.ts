@@ -36,12 +36,20 @@ const overTcp: Transport = (server, query, receive, fail) => {
   return () => socket.destroy()
 }
 
+const HEADER = { flags: 2, answerCount: 6, end: 12 }
+
+/** RFC 2181, 9: a truncated reply may end in mid-record, so only its question is read. */
+function withoutCutRecords(bytes: Buffer): Buffer {
+  const isTruncated = (bytes.readUInt16BE(HEADER.flags) & dnsPacket.TRUNCATED_RESPONSE) !== 0
+  return isTruncated ? Buffer.from(bytes).fill(0, HEADER.answerCount, HEADER.end) : bytes
+}
+
 function replyTo(query: Packet, bytes: Buffer): DecodedPacket | undefined {
   try {
-    const reply = dnsPacket.decode(bytes)
+    const reply = dnsPacket.decode(withoutCutRecords(bytes))
     const [asked, answered] = [query.questions?.[0], reply.questions?.[0]]
     const isSame = answered?.type === asked?.type && answered?.name.toLowerCase() === asked?.name
-    return reply.id === query.id && isSame ? reply : undefined
+    return reply.flag_qr && reply.id === query.id && isSame ? reply : undefined
   } catch {
     return undefined
   }

@@ -11,6 +11,8 @@ interface Timed {
 }
 
 const TRY_MS = 2000
+/** Each holds a socket, for seconds if DNS hangs, and the mail needs sockets too. */
+const MOST_PENDING = 4000
 const LONGEST_TTL = 86_400
 const LONGEST_NEGATIVE_TTL = 3600
 const NEGATIVE_TTL_WITHOUT_SOA = 60
@@ -27,7 +29,7 @@ function recordOf(answer: Answer): DnsRecords[DnsType] | undefined {
 
 function interpret(reply: DecodedPacket, type: DnsType): Timed {
   const code = (reply.flags ?? 0) & 0xf
-  if (code !== NO_ERROR && code !== NO_SUCH_NAME) return FAILED
+  if (reply.flag_tc || (code !== NO_ERROR && code !== NO_SUCH_NAME)) return FAILED
   const answers = reply.answers ?? []
   const records = answers
     .filter((answer) => answer.type === type)
@@ -59,7 +61,11 @@ function canExist(name: string): boolean {
 }
 
 /** The node's one resolver. Undefined when DNS is off. */
-export function createResolver(servers: readonly HostPort[], activity?: Activity): Dns | undefined {
+export function createResolver(
+  servers: readonly HostPort[],
+  activity?: Activity,
+  mostPending = MOST_PENDING,
+): Dns | undefined {
   if (servers.length === 0) return undefined
   const known = new LRUCache<string, DnsAnswer>({
     max: 50_000,
@@ -93,6 +99,7 @@ export function createResolver(servers: readonly HostPort[], activity?: Activity
     const key = `${type} ${name}`
     const existing = known.get(key) ?? pending.get(key)
     if (existing) return existing
+    if (pending.size >= mostPending) return FAILED.answer
     const start = performance.now()
     const asking = lookUp(name, type).then(({ answer, seconds }) => {
       activity?.emit('lookUp', answer.status, (performance.now() - start) / 1000)

@@ -1,5 +1,5 @@
 import { constants, open } from 'node:fs/promises'
-import { domainOf, parseIp, toCrlf } from '@postern/analyzers'
+import { domainOf, toCrlf } from '@postern/analyzers'
 import { LRUCache } from 'lru-cache'
 import { InputError, messageOf } from '../errors.ts'
 import { checkGreylist } from '../senders/greylist.ts'
@@ -9,6 +9,7 @@ import type { ListenerPolicy } from '../smtp/policy.ts'
 import { type Destination, resolveRecipient } from '../smtp/recipients.ts'
 import { Reply } from '../smtp/reply.ts'
 import { begin, isStranger, type Transaction, type TransactionNeeds } from '../smtp/transaction.ts'
+import { clientIn, pathIn } from './parsing.ts'
 
 export type QueryNeeds = TransactionNeeds & JudgingNeeds
 
@@ -18,6 +19,8 @@ interface Session {
   helo: string
   transaction?: Transaction | undefined
   recipients: string[]
+  /** A RCPT was refused, so a verdict would not speak for everyone. */
+  lacksRecipient?: boolean
   /** Stands until the next message. */
   verdict?: string | undefined
 }
@@ -25,12 +28,14 @@ interface Session {
 /** A mail server that crashes sends no QUIT. */
 const SESSIONS = { max: 10_000, ttl: 30 * 60_000, updateAgeOnGet: true }
 
-function pathIn(text: string, word: 'from' | 'to'): string {
-  const [, bracketed, bare] = new RegExp(`^${word}: *(?:<([^<>]*)>|([^\\s<>]+))(?: |$)`, 'i').exec(text) ?? []
-  const path = bracketed ?? bare
-  if (path === undefined) throw new InputError(`expected ${word.toUpperCase()}:<address>`)
-  // RFC 5321, 4.1.2: a source route is read and ignored.
-  return path.replace(/^@[^:]*:/, '')
+function addRecipient(session: Session, text: string, most: number): void {
+  try {
+    if (session.recipients.length >= most) throw new InputError(`at most ${most} recipients`)
+    session.recipients.push(pathIn(text, 'to'))
+  } catch (error) {
+    session.lacksRecipient = true
+    throw error
+  }
 }
 
 async function readMessage(path: string, limit: number): Promise<Buffer> {
@@ -109,7 +114,12 @@ export function createSessions(
       ),
     )
   const reset = (session: Session): unknown =>
-    Object.assign(session, { transaction: undefined, recipients: [], verdict: undefined })
+    Object.assign(session, {
+      transaction: undefined,
+      recipients: [],
+      lacksRecipient: false,
+      verdict: undefined,
+    })
 
   async function step(session: Session, verb: string, rest: string): Promise<string | undefined> {
     switch (verb) {
@@ -126,9 +136,7 @@ export function createSessions(
         await start(session, pathIn(rest, 'from'))
         return
       case 'RCPT':
-        if (session.recipients.length >= policy().maxRecipients)
-          throw new InputError(`at most ${policy().maxRecipients} recipients`)
-        session.recipients.push(pathIn(rest, 'to'))
+        addRecipient(session, rest, policy().maxRecipients)
         return
       case 'DATA': {
         const { transaction } = session
@@ -137,6 +145,8 @@ export function createSessions(
         return
       }
       case '@CONTENT': {
+        if (session.lacksRecipient)
+          throw new InputError('a RCPT failed, so the message cannot be judged for all')
         const raw = await readMessage(rest, policy().maxMessageBytes)
         session.verdict = await judgeFile(
           needs,
@@ -160,11 +170,7 @@ export function createSessions(
   }
 
   return async (id, verb, rest) => {
-    if (verb === '@ACCEPT') {
-      const address = rest.split(/\s/)[0]?.replace(/^\[(IPv6:)?|\]$/gi, '') ?? ''
-      if (!parseIp(address)) throw new InputError(`"${address}" is not an IP address`)
-      sessions.set(id, { client: address, helo: '', recipients: [] })
-    }
+    if (verb === '@ACCEPT') sessions.set(id, { client: clientIn(rest), helo: '', recipients: [] })
     const session = sessions.get(id)
     if (!session) throw new InputError('no such session: start it with @ACCEPT')
     if (verb === 'QUIT') {

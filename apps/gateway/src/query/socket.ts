@@ -6,9 +6,8 @@ import { InputError, messageOf } from '../errors.ts'
 import { sendOrder } from '../nodes/roll.ts'
 import type { ListenerPolicy } from '../smtp/policy.ts'
 import { Reply } from '../smtp/reply.ts'
+import { LONGEST_QUERY, parseQuery } from './parsing.ts'
 import { createSessions, type QueryNeeds } from './sessions.ts'
-
-const LONGEST_QUERY = 8192
 
 /** A line that is too long comes as null. The last line needs no end. */
 async function* linesOf(socket: Socket): AsyncGenerator<string | null> {
@@ -46,13 +45,12 @@ export async function startQuerySocket(
 ): Promise<() => void> {
   const inSession = createSessions(needs, policy)
 
-  async function answer(query: string | null): Promise<string> {
-    if (query === null) throw new InputError(`a query has at most ${LONGEST_QUERY} characters`)
-    const [, id, verb, rest = ''] = /^session\s+(\S+)\s+(\S+)\s*(.*)$/is.exec(query) ?? []
-    if (id && verb) return inSession(id.toLowerCase(), verb.toUpperCase(), cleanLine(rest, LONGEST_QUERY))
-    if (/^reconfigure$/i.test(query)) await sendOrder(needs.database.prisma, { verb: 'reload', target: '' })
-    else if (/^shutdown$/i.test(query)) setImmediate(shutDown)
-    else throw new InputError('expected SESSION id command, RECONFIGURE or SHUTDOWN')
+  async function answer(line: string | null): Promise<string> {
+    if (line === null) throw new InputError(`a query has at most ${LONGEST_QUERY} characters`)
+    const query = parseQuery(line)
+    if ('id' in query) return inSession(query.id, query.verb, query.rest)
+    if (query.verb === 'SHUTDOWN') setImmediate(shutDown)
+    else await sendOrder(needs.database.prisma, { verb: 'reload', target: '' })
     return 'OK: '
   }
 
@@ -66,7 +64,7 @@ export async function startQuerySocket(
   async function serve(socket: Socket): Promise<void> {
     sockets.add(socket.on('error', () => {}).on('close', () => sockets.delete(socket)))
     for await (const line of linesOf(socket)) {
-      const text = await answer(line?.trim() ?? null).catch(explain)
+      const text = await answer(line).catch(explain)
       await new Promise((resolve) => socket.write(`${cleanLine(text)}\n`, resolve))
     }
     socket.end()

@@ -5,12 +5,18 @@ import dnsPacket from 'dns-packet'
 const NXDOMAIN = 3
 const SERVFAIL = 2
 
+function overUdp(_query, reply) {
+  const fits = dnsPacket.encodingLength(reply) <= 1232
+  return [dnsPacket.encode(fits ? reply : { ...reply, answers: [], flags: dnsPacket.TRUNCATED_RESPONSE })]
+}
+
 /**
  * DNS on loopback. `zone` maps a name to `{A: [...], TXT: [...], MX: [...], PTR: [...], ttl}`, or to
- * 'SERVFAIL' or 'TIMEOUT'; so does a type within a name. Set `isSilent` to drop every query.
+ * 'SERVFAIL' or 'TIMEOUT'; so does a type within a name. Set `isSilent` to drop every query,
+ * or `overUdp` to choose the datagrams of an answer.
  */
 export async function startDnsServer(zone = {}) {
-  const server = { zone, queries: [], isSilent: false, negativeTtl: 0 }
+  const server = { zone, queries: [], isSilent: false, negativeTtl: 0, overUdp }
 
   function answer(query) {
     const [{ name, type }] = query.questions
@@ -43,14 +49,10 @@ export async function startDnsServer(zone = {}) {
   await new Promise((resolve) => tcp.listen(0, '127.0.0.1', resolve))
   const { port } = tcp.address()
   const udp = createSocket('udp4').on('message', (bytes, peer) => {
-    const reply = answer(dnsPacket.decode(bytes))
+    const query = dnsPacket.decode(bytes)
+    const reply = answer(query)
     if (!reply) return
-    const fits = dnsPacket.encodingLength(reply) <= 1232
-    udp.send(
-      dnsPacket.encode(fits ? reply : { ...reply, answers: [], flags: dnsPacket.TRUNCATED_RESPONSE }),
-      peer.port,
-      peer.address,
-    )
+    for (const datagram of server.overUdp(query, reply)) udp.send(datagram, peer.port, peer.address)
   })
   await new Promise((resolve) => udp.bind(port, '127.0.0.1', resolve))
   return Object.assign(server, {

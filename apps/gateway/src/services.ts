@@ -82,7 +82,7 @@ export async function openServices(environment: Environment, logLevel: string): 
     deliver: (payload) => courier.deliver(z.object({ batch: z.string() }).parse(payload).batch),
     async 'report-failures'(payload) {
       await reportFailures(
-        database,
+        { database, secrets },
         z.object({ tenantId: z.string() }).parse(payload).tenantId,
         await readHostname(layers),
       )

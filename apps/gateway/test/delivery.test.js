@@ -1,5 +1,8 @@
 import { generate } from 'selfsigned'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { createHostGuard } from '../src/accounts/host-guard.ts'
+import { createChanges } from '../src/database/changes.ts'
+import { createRouter } from '../src/delivery/router.ts'
 import { dkimKey } from './rig/dkim.js'
 import { startDnsServer } from './rig/dns-server.js'
 import { startMailServer } from './rig/mail-server.js'
@@ -26,6 +29,8 @@ beforeAll(async () => {
     env: { POSTERN_DNS: dns.address },
   })
   mailServer = postern.mailServer
+  await postern.run('replies', 'dkim', 'create')
+  await postern.sql('UPDATE signing_keys SET "isOn" = true')
 })
 afterAll(async () => {
   await postern.destroy()
@@ -162,7 +167,7 @@ describe('failures', () => {
     ['SPF', 'writer@proven.example', async (raw) => raw],
     ['DKIM', 'writer@signed.example', signer.sign],
   ])('bounces to a sender whom %s proves', async (_proof, from, prepare) => {
-    refuseForNow('bob@example.org', '550 5.2.1 Disabled')
+    refuseForNow('bob@example.org', '550 5.2.1 <Bob@example.org> is disabled')
     await postern.send({
       to: 'sales@example.org',
       from,
@@ -174,7 +179,8 @@ describe('failures', () => {
     const { text } = mailServer.messages.find((message) => message.to[0] === from)
     expect(text).toMatch(/multipart\/report; report-type=delivery-status/)
     expect(text).toContain('Final-Recipient: rfc822; sales@example.org\r\nAction: failed\r\nStatus: 5.2.1')
-    expect(text).not.toMatch(/private words|bob@/)
+    expect(text).not.toMatch(/private words|bob@/i)
+    expect(text).toMatch(/^DKIM-Signature:[^:]* d=example.org;/m)
   })
 
   test('gives up after the retry time, and retention spares what is undelivered', async () => {
@@ -218,6 +224,34 @@ describe('failures', () => {
     await postern.run('queue', 'drop', (await queued('null MX'))[0].id)
     expect(await queued('null MX')).toEqual([])
   })
+})
+
+test('with several tenants, an MX record leads only into networks that the operator allows', async () => {
+  const prisma = {
+    route: { findMany: async () => [{ name: 'outgoing', hosts: ['mx'], tls: 'off' }] },
+    tenant: {
+      findFirst: async () => ({ id: 'another' }),
+      findUnique: async () => ({ networks: ['127.0.9.0/24'], approvedHosts: [] }),
+    },
+  }
+  const shared = { database: { prisma }, changes: createChanges() }
+  const hosts = createHostGuard({ ...shared, layers: { read: async () => ({ tenantRanges: [] }) } })
+  // The router only names hosts: nothing connects to them.
+  async function hostsFor(addresses, via) {
+    const answer = async (_name, type) => ({ status: 'found', records: type === 'A' ? addresses : [] })
+    const router = createRouter({
+      ...shared,
+      hosts,
+      dns: answer,
+      directory: { domain: async () => undefined },
+    })
+    const hops = await router({ tenantId: 'own', kind: 'outgoing', to: 'far@outside.example', via })
+    return hops.map(({ host }) => host)
+  }
+  for (const via of [null, 'direct']) {
+    expect(await hostsFor(['127.0.8.1', '127.0.9.1'], via)).toEqual(['127.0.9.1'])
+    await expect(hostsFor(['127.0.8.1'], via)).rejects.toThrow('no network that the operator allows')
+  }
 })
 
 test('a DKIM signature still verifies after delivery', async () => {

@@ -1,3 +1,4 @@
+import mailauth from 'mailauth'
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { nextDigestTime } from '../src/responses/digest/schedule.ts'
 import { WEEKDAYS } from '../src/responses/digest/section.ts'
@@ -180,6 +181,17 @@ describe('a digest', () => {
       expect(await master.ok('POST', '/layers/users/ann@example.org/digest')).toEqual({ count: 0 })
     }
     expect(digestsTo('ann')).toEqual([])
+  })
+
+  test('is signed with the organisation’s key, its unsubscribe lines included', async () => {
+    const { records } = await postern.json('replies', 'dkim', 'create')
+    await master.ok('PATCH', '/signing', { isOn: true })
+    await hold(postern, { to: at('bob'), subject: 'Grüße' })
+    const { raw } = await digestOf('bob')
+    const resolver = async (name) => records.filter((each) => each.name === name).map(({ value }) => [value])
+    const verify = async (bytes) => (await mailauth.dkimVerify(bytes, { resolver })).results[0].status.result
+    expect(await verify(raw)).toBe('pass')
+    expect(await verify(raw.toString().replace('/api/v1/digest/unsubscribe/', '/elsewhere/'))).toBe('fail')
   })
 
   test('refuses a schedule that makes no sense', async () => {

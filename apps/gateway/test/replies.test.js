@@ -1,14 +1,17 @@
 import { once } from 'node:events'
+import { createServer as createHttpServer } from 'node:http'
 import { connect, createServer } from 'node:net'
 import { solveChallenge } from 'altcha-lib'
 import { deriveKey } from 'altcha-lib/algorithms/pbkdf2'
 import mailauth from 'mailauth'
+import pg from 'pg'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { createSecrets } from '../src/data-folder/keys.ts'
 import { createDice } from '../src/responses/challenges/dice.ts'
 import { ALPHABET } from '../src/responses/challenges/letters-picture.ts'
 import groups from '../src/responses/challenges/word-groups.json' with { type: 'json' }
 import { toUuid } from '../src/responses/signed-ids.ts'
+import { readOrder } from '../src/responses/stamps/paypal.ts'
 import { apiClient, logIn } from './rig/api.js'
 import { dkimKey } from './rig/dkim.js'
 import { takeLetter } from './rig/letters.js'
@@ -215,6 +218,30 @@ describe('the gate', () => {
     expect(await timesDelivered('Absorbed')).toBe(0)
   })
 
+  test('a reply that is stuck holds up no queued delivery, and one that fails no other reply', async () => {
+    const senders = Array.from({ length: 12 }, (_, index) => `stuck${index}@example.net`)
+    const held = await entryOf(await write('held@example.net', PLAIN, { subject: 'Overtaking' }))
+    await postern.sql(`ALTER TABLE sender_replies ADD CONSTRAINT refused CHECK ("to" <> '${senders[0]}')`)
+    const blocker = new pg.Client({
+      host: `${postern.env.POSTERN_DATA_DIR}/postgres`,
+      user: 'postern',
+      database: 'postgres',
+    })
+    await blocker.connect()
+    try {
+      await blocker.query(`SELECT pg_advisory_lock(hashtext('replies ' || id)) FROM tenants`)
+      await Promise.all(senders.map((sender) => write(sender, NOTICE)))
+      await act('release', held)
+      await postern.mailServer.next('Subject: Overtaking')
+    } finally {
+      await blocker.end()
+    }
+    const counts = () => senders.map((sender) => sentTo(sender).length)
+    await expect.poll(counts).toEqual([0, ...Array(11).fill(1)])
+    await postern.sql('ALTER TABLE sender_replies DROP CONSTRAINT refused')
+    await expect.poll(counts).toEqual(Array(12).fill(1))
+  })
+
   test('a thousand forged messages earn no reply', { timeout: 240_000 }, async () => {
     const before = postern.mailServer.messages.length
     const kinds = [[TURING], [STAMPS], [NOTICE], [AWAY, GOOD], [[BOUNCER, TURING], WORST]]
@@ -357,12 +384,15 @@ describe('EMail Stamps', () => {
   /** A sender gets as far as PayPal's approval. */
   async function approved(name, fate) {
     const sent = await write(`${name}@example.net`, STAMPS, { subject: name })
+    return { sent, ...(await approvedBy(name, fate)) }
+  }
+  async function approvedBy(name, fate) {
     const { token, text } = await takeLetter(postern, `${name}@example.net`)
     const { url } = await visitor.ok('POST', '/challenge/order', { token })
     const { order, returnUrl } = rig.payPal.approve(url, fate)
     const back = { token: new URL(returnUrl).pathname.split('/').at(-1) }
     const complete = async () => (await visitor.ok('POST', '/challenge/payment/complete', back)).state
-    return { sent, token, text, url, order, complete }
+    return { token, text, url, order, complete }
   }
   const reconcile = () => asMaster.ok('POST', '/layers/tenant/stamps/reconcile')
 
@@ -394,6 +424,27 @@ describe('EMail Stamps', () => {
   ])('%s: nothing is released', async ([name, fate, state]) => {
     expect(await (await approved(name, fate)).complete()).toBe(state)
     expect(await timesDelivered(name)).toBe(0)
+  })
+
+  test('one that is asked for from the jail releases the message', async () => {
+    await rig.setFor(STAMPS, { 'stamps.automatic': false })
+    onTestFinished(() => rig.setFor(STAMPS, { 'stamps.automatic': true }))
+    const entry = await entryOf(await write('chosen@example.net', STAMPS, { subject: 'chosen' }))
+    expect(sentTo('chosen@example.net')).toEqual([])
+    expect(await act('stamp', entry)).toMatchObject({ isDone: true })
+    const { complete } = await approvedBy('chosen')
+    expect([await complete(), await timesDelivered('chosen')]).toEqual(['paid', 1])
+  })
+
+  test('a 404 for a token is not an order that PayPal has forgotten', async () => {
+    const nowhere = createHttpServer((_request, response) => response.writeHead(404).end())
+    onTestFinished(() => nowhere.close())
+    await once(nowhere.listen(0, '127.0.0.1'), 'listening')
+    const application = { baseUrl: `http://127.0.0.1:${nowhere.address().port}`, clientId: 'a', secret: 'b' }
+    await expect(readOrder(application, 'ORDER')).rejects.toMatchObject({
+      status: 0,
+      message: expect.stringContaining('404'),
+    })
   })
 
   test('a pending payment is unpaid until PayPal completes it', async () => {
@@ -442,6 +493,14 @@ describe('the Bouncer', () => {
     })
     expect((await act('bounce', { id })).isDone).toBe(false)
     expect(sentTo('refused@example.net')).toEqual([])
+  })
+
+  test('sends a report when that is chosen in the jail', async () => {
+    const entry = await entryOf(await write('picked@example.net', BOUNCER))
+    expect(sentTo('picked@example.net')).toEqual([])
+    expect(await act('bounce', entry)).toMatchObject({ isDone: true })
+    const { from, text } = await postern.mailServer.next('To: picked@example.net')
+    expect([from, text]).toEqual(['', expect.stringContaining('Final-Recipient: rfc822; bo@example.org')])
   })
 
   test('otherwise sends a report that names only that recipient', async () => {

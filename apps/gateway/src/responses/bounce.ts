@@ -4,6 +4,7 @@ import MimeNode from 'nodemailer/lib/mime-node'
 import type { Message } from '../database/generated/client.ts'
 import { mailDate } from '../smtp/trace.ts'
 import { fillTemplate, type OwnMail } from './own-mail.ts'
+import { subjectField } from './subjects.ts'
 import templates from './templates.json' with { type: 'json' }
 
 export interface Failure {
@@ -11,6 +12,9 @@ export interface Failure {
   address: string
   reply: string
 }
+
+/** RFC 5322, 2.1.1: with its field's name, it must fit on a line. */
+const LONGEST_REPLY = 900
 
 const ascii = (text: string): string => text.replace(/[^ -~]/g, '?')
 
@@ -28,7 +32,7 @@ function statusOf({ address, reply }: Failure): string[] {
     `Final-Recipient: ${recipient}`,
     'Action: failed',
     `Status: ${status}`,
-    ...(isRefusal ? [`Diagnostic-Code: smtp; ${ascii(reply)}`] : []),
+    ...(isRefusal ? [`Diagnostic-Code: smtp; ${ascii(reply).slice(0, LONGEST_REPLY)}`] : []),
   ]
 }
 
@@ -72,7 +76,7 @@ export async function writeBounce({
   report.setHeader({
     from: { name: 'Mail Delivery', address: from },
     to: { name: '', address: message.sender },
-    subject,
+    subject: subjectField(subject),
     'auto-submitted': 'auto-replied',
   })
   report

@@ -1,13 +1,15 @@
 import { fileUnder, foldAddress } from '@postern/analyzers'
 import { AccountType } from '@postern/shared'
-
-import type { Database, Transaction } from '../database/database.ts'
+import type { Transaction } from '../database/database.ts'
 import type { Prisma } from '../database/generated/client.ts'
 import { decompress } from '../jail/contents.ts'
-import { writeBounce } from './bounce.ts'
+import type { Services } from '../services.ts'
+import { type Failure, writeBounce } from './bounce.ts'
 import { queueNotice } from './notices.ts'
 import { queueOwnMail } from './own-mail.ts'
+import { signOwnMail } from './signing.ts'
 
+type Needs = Pick<Services, 'database' | 'secrets'>
 type Failed = Prisma.DeliveryGetPayload<{ include: { message: true; recipient: true } }>
 
 const MOST_LISTED = 50
@@ -46,7 +48,15 @@ function deservesBounce({ kind, message, recipient }: Failed): boolean {
   return message.senderProven && (kind === 'inbound' || kind === 'outgoing') && recipient?.verdict === 'good'
 }
 
+/** A mail server's answer often names the mailbox, which would give away the account behind an alias. */
+function failureOf({ recipient, to, lastReply }: Failed): Failure {
+  const address = recipient?.address ?? to
+  const mailbox = new RegExp(to.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'gi')
+  return { address, reply: lastReply.replace(mailbox, () => address) }
+}
+
 async function bounce(
+  needs: Needs,
   tx: Transaction,
   tenantId: string,
   from: string,
@@ -60,20 +70,16 @@ async function bounce(
       where: { messageId },
       include: { message: true },
     })
-    const failures = deliveries.map(({ recipient, to, lastReply }) => ({
-      address: recipient?.address ?? to,
-      reply: lastReply,
-    }))
-    await queueOwnMail(
-      tx,
-      await writeBounce({ message, raw: await decompress(compressed), failures, tenantId, from, hostname }),
-    )
+    const raw = await decompress(compressed)
+    const failures = deliveries.map(failureOf)
+    const report = await writeBounce({ message, raw, failures, tenantId, from, hostname })
+    await queueOwnMail(tx, await signOwnMail(needs, tx, report))
   }
 }
 
 /** Tells a tenant's masters, in one notice, of the deliveries that have failed since the last, and bounces those that may be. */
-export async function reportFailures(database: Database, tenantId: string, hostname: string): Promise<void> {
-  const reported = await database.transaction(async (tx) => {
+export async function reportFailures(needs: Needs, tenantId: string, hostname: string): Promise<void> {
+  const reported = await needs.database.transaction(async (tx) => {
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(hashtext(${`report ${tenantId}`}))`
     const failed = await tx.delivery.findMany({
       where: { tenantId, state: 'failed', isUnreported: true },
@@ -91,8 +97,8 @@ export async function reportFailures(database: Database, tenantId: string, hostn
     })
     const from = foldAddress(`postmaster@${domain?.name ?? hostname}`)
     await tellMasters(tx, tenantId, from, failed)
-    await bounce(tx, tenantId, from, hostname, failed)
+    await bounce(needs, tx, tenantId, from, hostname, failed)
     return failed.length
   })
-  if (reported === BATCH) await reportFailures(database, tenantId, hostname)
+  if (reported === BATCH) await reportFailures(needs, tenantId, hostname)
 }

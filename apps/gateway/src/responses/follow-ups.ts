@@ -1,5 +1,4 @@
 import type { Splice } from '@postern/analyzers'
-import { z } from 'zod'
 import type { Transaction } from '../database/database.ts'
 import { dropContentIfUnneeded } from '../jail/contents.ts'
 import { type Entry, WITH_MESSAGE } from '../jail/entries.ts'
@@ -60,7 +59,8 @@ async function runOne(needs: FollowUpNeeds, recipientId: string, name: string): 
   })
 }
 
-async function followUp(needs: FollowUpNeeds, messageId: string): Promise<void> {
+/** Does all that is due for one message. One recipient's fault does not hold up the others. */
+export async function followUp(needs: FollowUpNeeds, messageId: string): Promise<void> {
   const { prisma, pool } = needs.database
   const faults: unknown[] = []
   const due = await prisma.followUp.findMany({ where: { messageId }, omit: { patch: true } })
@@ -68,15 +68,4 @@ async function followUp(needs: FollowUpNeeds, messageId: string): Promise<void> 
     await runOne(needs, recipientId, name).catch((error) => faults.push(error))
   if (faults.length > 0) throw faults[0]
   await dropContentIfUnneeded(pool, messageId)
-}
-
-/** One message at a time: each holds a connection while it may need another, and mail needs the rest. */
-export function createFollowUpTask(needs: FollowUpNeeds): (payload: unknown) => Promise<void> {
-  let last: Promise<unknown> = Promise.resolve()
-  return (payload) => {
-    const { messageId } = z.object({ messageId: z.string() }).parse(payload)
-    const done = last.then(() => followUp(needs, messageId))
-    last = done.catch(() => {})
-    return done
-  }
 }

@@ -4,6 +4,7 @@ import type { Transaction } from '../database/database.ts'
 import type { Services } from '../services.ts'
 import { type OwnMail, queueOwnMail } from './own-mail.ts'
 import { signOwnMail } from './signing.ts'
+import { subjectField } from './subjects.ts'
 
 export interface Letter {
   from: string
@@ -28,7 +29,7 @@ export async function composeLetter({
   letter.setHeader({
     from: { name: fromName, address: from },
     to: to.map((address) => ({ name: '', address })),
-    subject,
+    subject: subjectField(subject),
     'auto-submitted': 'auto-generated',
     ...headers,
   })

@@ -4,6 +4,7 @@ import MimeNode from 'nodemailer/lib/mime-node'
 import type { Entry } from '../../jail/entries.ts'
 import { mailDate } from '../../smtp/trace.ts'
 import { fillTemplate, type OwnMail } from '../own-mail.ts'
+import { subjectField } from '../subjects.ts'
 import type { Redact } from './redaction.ts'
 import template from './report.json' with { type: 'json' }
 
@@ -40,7 +41,7 @@ export async function writeReport({ entry, from, to, domain, copy, redact }: Rep
   report.setHeader({
     from: { name: '', address: from },
     to: { name: '', address: to },
-    subject,
+    subject: subjectField(subject),
     'auto-submitted': 'auto-generated',
   })
   report.createChild('text/plain').setContent(fillTemplate(template.text, { client, date }))

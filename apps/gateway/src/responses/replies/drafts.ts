@@ -52,7 +52,9 @@ async function autoResponse({ needs, tx, layers, entry, sender }: Drafting): Pro
   const settings = resolveSection(autoResponderSection, layers)
   const owner = await needs.directory.owner(entry.account?.address ?? '')
   const own = [withoutTag(foldAddress(entry.address)), owner?.address, ...(owner?.aliases ?? [])]
-  const named = ['to', 'cc', 'resent-to', 'resent-cc'].flatMap((name) => sender.head.mailboxes(name))
+  const named = ['to', 'cc', 'bcc', 'resent-to', 'resent-cc', 'resent-bcc'].flatMap((name) =>
+    sender.head.mailboxes(name),
+  )
   if (!named.some(({ address }) => own.includes(withoutTag(foldAddress(address)))))
     throw new Withheld('It does not name its recipient in To or Cc.')
   const since = new Date(Date.now() - settings.everyDays * 86_400_000)

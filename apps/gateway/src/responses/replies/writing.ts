@@ -6,6 +6,7 @@ import { readHostname } from '../../smtp/policy.ts'
 import { writeBounce } from '../bounce.ts'
 import { composeLetter } from '../letters.ts'
 import type { OwnMail } from '../own-mail.ts'
+import { subjectField } from '../subjects.ts'
 import { OWN_HEADER } from './automatic-mail.ts'
 import type { Draft, Drafting } from './drafts.ts'
 import { returnAddressOf } from './return-address.ts'
@@ -40,7 +41,7 @@ export async function writeReply(
   if (kind === 'bouncer') {
     const report = await writeBounce({
       message,
-      raw: Buffer.from(`Subject: ${quoted}\r\n\r\n`),
+      raw: Buffer.from(`Subject: ${subjectField(quoted)}\r\n\r\n`),
       failures: [{ address, reply: `550 ${NO_SUCH_USER}` }],
       tenantId,
       from: `mailer-daemon@${domain}`,

@@ -1,4 +1,5 @@
 import type { SettingsOf } from '@postern/analyzers'
+import { LRUCache } from 'lru-cache'
 import { z } from 'zod'
 import { messageOf } from '../../errors.ts'
 import type { paypalSection } from '../replies/sections.ts'
@@ -43,7 +44,7 @@ export class PayPalError extends Error {
 
 const TIMEOUT_MS = 20_000
 /** By application. A token is used until PayPal calls it stale. */
-const tokens = new Map<string, string>()
+const tokens = new LRUCache<string, string>({ max: 5000 })
 
 async function ask<Answer>(
   { baseUrl }: Application,
@@ -80,8 +81,12 @@ async function newToken(application: Application): Promise<string> {
     headers: { authorization: `Basic ${login}` },
     body: new URLSearchParams({ grant_type: 'client_credentials' }),
   }
-  return (await ask(application, '/v1/oauth2/token', request, z.object({ access_token: z.string() })))
-    .access_token
+  const schema = z.object({ access_token: z.string() })
+  const answer = await ask(application, '/v1/oauth2/token', request, schema).catch((error) => {
+    // Without its status: a 404 here must not be taken for an order that PayPal no longer knows.
+    throw new PayPalError(messageOf(error))
+  })
+  return answer.access_token
 }
 
 /** With `change` it is a POST, whose `requestId` makes a repeat harmless. */

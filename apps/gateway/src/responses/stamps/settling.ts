@@ -23,6 +23,8 @@ interface Settlement {
 
 const UNSETTLED = ['open', 'pending']
 const ABANDONED_AFTER_MS = 3 * 86_400_000
+/** A round starts every quarter of an hour, and rounds must not pile up while PayPal hangs. */
+const LONGEST_ROUND_MS = 10 * 60_000
 const UNIQUE_VIOLATION = 'P2002'
 
 function judge(stamp: Stamp, order: Order): Settlement | undefined {
@@ -155,8 +157,11 @@ export async function reconcileStamps(
     include: WITH_CHALLENGE,
     orderBy: { id: 'asc' },
   })
-  const counts = { checked: stamps.length, paid: 0, failed: 0 }
+  const counts = { checked: 0, paid: 0, failed: 0 }
+  const end = performance.now() + LONGEST_ROUND_MS
   for (const stamp of stamps) {
+    if (performance.now() > end) break
+    counts.checked++
     try {
       if ((await settle(needs, stamp)).state === 'paid') counts.paid++
     } catch (error) {

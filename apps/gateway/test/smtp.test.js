@@ -137,6 +137,12 @@ describe('limits', () => {
     expect((await postern.send({ from: ofLength(901) })).reply).toMatch(/^501 .*900 bytes/)
   })
 
+  test('takes a message with 100 Received lines, and calls more a loop', async () => {
+    const after = (hops) => postern.send({ raw: 'Received: by hop.example\r\n'.repeat(hops) + letter() })
+    expect((await after(100)).reply).toMatch(/^250/)
+    expect((await after(101)).reply).toMatch(/^554 .*loop/)
+  })
+
   test('hangs up on an idle client', async () => {
     await setForNow('smtp.idleSeconds', 1)
     expect(await (await open()).reply()).toMatch(/^421 Timeout/)

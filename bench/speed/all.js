@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { readIndex, writeSpamAssassinIndex } from '../corpus-index.js'
 import { backlogGrowth, jailGrowth, recipientGrowth } from './growth.js'
-import { messageGrowth } from './growth-of-scans.js'
+import { scanGrowth } from './growth-of-scans.js'
 import { jailQueries } from './jail.js'
 import { memory } from './memory.js'
 import { relaying, sizing } from './relaying.js'
@@ -17,7 +17,7 @@ const PARTS = {
   sizing,
   jail: jailQueries,
   memory,
-  'growth-scan': messageGrowth,
+  'growth-scan': scanGrowth,
   'growth-recipients': recipientGrowth,
   'growth-jail': jailGrowth,
   'growth-backlog': backlogGrowth,

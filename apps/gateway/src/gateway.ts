@@ -20,7 +20,6 @@ import { createLive } from './nodes/live.ts'
 import { joinRoll } from './nodes/roll.ts'
 import { startQuerySocket } from './query/socket.ts'
 import { createFollowUpTask } from './responses/follow-up-task.ts'
-import { Disowned } from './responses/replies/on-arrival.ts'
 import { reconcileStamps } from './responses/stamps/settling.ts'
 import { createScanPool } from './scanning/pool.ts'
 import { createCallOut } from './senders/call-outs.ts'
@@ -29,7 +28,6 @@ import { openServices, type Services } from './services.ts'
 import { takeIn } from './smtp/intake.ts'
 import { startListener } from './smtp/listener.ts'
 import { readHostname } from './smtp/policy.ts'
-import { countAccepted } from './tenants/traffic-limits.ts'
 import { watchCertificates } from './tls/watching.ts'
 
 export interface Gateway {
@@ -108,15 +106,7 @@ export async function startGateway(
     const listener = await startListener({
       ...intake,
       certificates,
-      async takeIn(submission) {
-        const id = await takeIn(intake, submission).catch(async (error) => {
-          // It is in the jail all the same, and so counts towards the quota.
-          if (error instanceof Disowned) await countAccepted(services, submission.destinations)
-          throw error
-        })
-        await countAccepted(services, submission.destinations)
-        return id
-      },
+      takeIn: (submission) => takeIn(intake, submission),
       recordRefusals: (refusals) => recordRefusals(database.prisma, refusals),
     })
     stops.push(listener.close)

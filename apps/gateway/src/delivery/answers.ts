@@ -4,7 +4,7 @@ import { batched } from '../database/batching.ts'
 import { toJson } from '../database/clean-text.ts'
 import { IS_UNNEEDED } from '../jail/contents.ts'
 import { ENQUEUE } from './deliveries.ts'
-import type { Answer } from './send.ts'
+import type { Answer } from './transaction.ts'
 
 /** What came of one try at a batch. */
 export interface Attempted {
@@ -18,8 +18,6 @@ export interface Attempted {
 const RECORD_TRIES = 60
 /** For tracking: the first try, and the latest ones. */
 const KEPT_TRIES = 20
-/** What was sent in this last moment before a crash is sent again. */
-const GAP_MS = 40
 
 /**
  * Notes the answers, and schedules the retries and the report of failures, in one transaction. A retry is
@@ -50,7 +48,8 @@ const TIDY = `
     dropped AS (DELETE FROM contents WHERE "messageId" = ANY($2::uuid[]) AND ${IS_UNNEEDED})
   SELECT set_config('synchronous_commit', 'off', true)`
 
-export function createAnswerBook(pool: Pool): (attempted: Attempted) => Promise<void> {
+/** What was sent in the last `gapMs` before a crash is sent again. */
+export function createAnswerBook(pool: Pool, gapMs: number): (attempted: Attempted) => Promise<void> {
   /** Waits out a short absence of the database: forgetting that a message was sent would send it again. */
   async function record(answers: Attempted['answers']): Promise<void> {
     const values = [toJson(answers), answers.map(({ id }) => id)]
@@ -73,6 +72,6 @@ export function createAnswerBook(pool: Pool): (attempted: Attempted) => Promise<
       await pool.query({ name: 'tidy-deliveries', text: TIDY, values: [jobs, messages] })
       return []
     },
-    { gapMs: GAP_MS },
+    { gapMs },
   )
 }

@@ -10,7 +10,8 @@ import type { Attempted } from './answers.ts'
 import type { Connections } from './connections.ts'
 import type { DeliveryRow } from './deliveries.ts'
 import { type Hop, type Router, Undeliverable } from './router.ts'
-import { type Answer, send } from './send.ts'
+import { send } from './send.ts'
+import type { Answer } from './transaction.ts'
 
 export interface AttemptNeeds {
   layers: LayerStore

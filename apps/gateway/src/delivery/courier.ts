@@ -24,6 +24,8 @@ const MOST_WAITING = 100
 const MOST_CARRIED_BYTES = 32 * 1024 * 1024
 /** After a longer wait the deliveries are read again, since a person may have dropped one. */
 const FRESH_MS = 1000
+/** A job from the queue holds its worker until the answers are noted, so those are not gathered for long. */
+const GAP_MS = { claimed: 40, queued: 4 }
 
 /** For `IS TRUE`, see `IS_UNNEEDED`. */
 const WAITING = `SELECT * FROM deliveries WHERE batch = $1 AND (state = 'waiting') IS TRUE`
@@ -54,11 +56,15 @@ export function createCourier(needs: AttemptNeeds & { database: Database }): Cou
   const turns = createTurns(needs.connections, (connections, consignment) =>
     attempt({ ...needs, connections }, consignment),
   )
-  const record = createAnswerBook(pool)
+  const books = {
+    claimed: createAnswerBook(pool, GAP_MS.claimed),
+    queued: createAnswerBook(pool, GAP_MS.queued),
+  }
   const carried = new Map<string, Promise<void>>()
   let carriedBytes = 0
 
   async function finish(turn: Turn | undefined, claimedJob?: string): Promise<void> {
+    const record = claimedJob ? books.claimed : books.queued
     if (turn) await record({ ...(await turn.attempted), claimedJob })
   }
 

@@ -4,8 +4,6 @@ import type { Connections } from './connections.ts'
 import type { Hop } from './router.ts'
 import { type Answer, type Parcel, transact } from './transaction.ts'
 
-export type { Answer }
-
 async function sendBy(
   connections: Connections,
   hop: Hop,

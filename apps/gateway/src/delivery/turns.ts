@@ -1,5 +1,6 @@
 import pLimit from 'p-limit'
 import { formatHostPort } from '../host-port.ts'
+import { outlasts } from '../outlasts.ts'
 import type { Attempted } from './answers.ts'
 import type { Consignment } from './attempt.ts'
 import type { Connections } from './connections.ts'
@@ -25,16 +26,6 @@ interface Try {
 const TURNS = 16
 const PATIENCE_MS = 5000
 const MOST_OVERDUE = { atOneHost: 16, inAll: 256, bytes: 256 * 1024 * 1024 }
-
-function outlasts(work: Promise<unknown>, milliseconds: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, milliseconds, true)
-    void work.then(() => {
-      clearTimeout(timer)
-      resolve(false)
-    })
-  })
-}
 
 /**
  * Tries at delivery take turns. One that lasts gives its turn up, and a host that keeps many such waiting

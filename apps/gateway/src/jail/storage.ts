@@ -1,4 +1,4 @@
-import type { Finding } from '@postern/shared'
+import type { Finding, Verdict } from '@postern/shared'
 import type { Pool } from 'pg'
 import { batched, isRefusedStatement } from '../database/batching.ts'
 import { toJson } from '../database/clean-text.ts'
@@ -6,7 +6,10 @@ import type { Transaction } from '../database/database.ts'
 import type { Message, Recipient } from '../database/generated/client.ts'
 import { type DeliveryRow, ENQUEUE, ENQUEUE_CLAIMED } from '../delivery/deliveries.ts'
 
-export type RecipientRow = Omit<Recipient, 'findings' | 'binnedAt'> & { findings: Finding[] }
+export type RecipientRow = Omit<Recipient, 'findings' | 'verdict' | 'binnedAt'> & {
+  findings: Finding[]
+  verdict: Verdict
+}
 
 export interface StoredMessage {
   message: Message

@@ -31,7 +31,7 @@ export interface Directory {
   firstDomain(): Promise<string | undefined>
 }
 
-const GAP_MS = 4
+const GAP_MS = 2
 const CACHE = { max: 20_000, sharedTopic: DIRECTORY }
 
 const OWNERS = `

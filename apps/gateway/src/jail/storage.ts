@@ -27,7 +27,7 @@ export interface StoredMessage {
 /** Resolves once the message is on disk: to the id of its job, if this node now holds that. */
 export type MessageStore = (stored: StoredMessage) => Promise<string | undefined>
 
-const GAP_MS = 10
+const GAP_MS = 4
 
 /** The bytes come joined in one parameter, since an array of them would travel as hexadecimal text. */
 const STORE = `

@@ -51,7 +51,7 @@ const HALF_LIFE_SECONDS = 14 * 86_400
 /** For each kind and tenant. */
 export const MOST_ROWS = 200_000
 const LONGEST_KEY = 800
-const GAP_MS = { recall: 5, reputation: 100 }
+const GAP_MS = { recall: 2, reputation: 100 }
 
 const DECAY = `power(0.5, extract(epoch FROM now() - state."lastAt")::float / ${HALF_LIFE_SECONDS})`
 // Losing the last moment of this in a crash is harmless, so it does not wait for the disk.

@@ -1,6 +1,7 @@
-import { afterAll, beforeAll, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { ACCOUNTS, PASSWORD, startPostern } from './rig/postern.js'
 import { GTUBE } from './rig/smtp-client.js'
+import { announce } from './rig/uploads.js'
 
 let postern
 let annsMessage
@@ -118,6 +119,73 @@ test('more than ten wrong passwords in a row get 429', async () => {
   expect(await attempt(PASSWORD)).toBe(200)
   expect((await wrong(11)).sort()).toEqual([...Array(10).fill(401), 429])
   expect(await attempt(PASSWORD)).toBe(429)
+})
+
+test('so do more than a hundred from all clients together', async () => {
+  const attempt = async () => (await post('/session', { email: 'nobody@example.org', password: '' })).status
+  await attempt()
+  await postern.sql(`UPDATE login_attempts SET count = 99 WHERE email = 'nobody@example.org' AND client = ''`)
+  expect([await attempt(), await attempt()]).toEqual([401, 429])
+})
+
+test('a page has at most 500 items', async () => {
+  const ann = await logIn('ann@example.org')
+  const statusOf = async (limit) => (await ann('GET', `/messages?limit=${limit}`)).status
+  expect(await Promise.all([0, 1, 500, 501].map(statusOf))).toEqual([400, 200, 200, 400])
+})
+
+describe('a request’s body', () => {
+  const MB = 2 ** 20
+  const tokenOf = async (name, scope = 'settings') =>
+    (await postern.run('token', 'create', `${name}@example.org`, 'Uploads', '--scope', scope)).trim()
+  let token
+  beforeAll(async () => {
+    token = await tokenOf('master', 'master')
+  })
+
+  // Each is refused for another fault once it has been read, which is quicker than acting on it.
+  test.each([
+    ['POST /session', 64 * 1024, '64 KB'],
+    ['POST /shares', MB, '1 MB'],
+    ['PATCH /layers/me', 8 * MB, '8 MB'],
+    ['POST /layers/me/lists/friends/file?replace=x', 8 * MB, '8 MB'],
+    ['POST /files?replace=x', 32 * MB, '32 MB'],
+    ['POST /messages/file?action=x', 50 * MB, '50 MB'],
+    ['POST /layers/me/model/file', 50 * MB, '50 MB'],
+  ])('has a limit at %s', async (route, bytes, words) => {
+    const sized = (size, type) => announce(postern, token, route.split(' '), size, type)
+    const fitting = await sized(bytes, bytes > 8 * MB ? undefined : 'application/json')
+    expect((await fitting.finish('7'.padEnd(bytes))).status).toBe(400)
+    expect(await (await sized(bytes + 1)).answer).toEqual({
+      status: 413,
+      error: `That is too large: at most ${words} can be sent here`,
+    })
+  })
+
+  test('is refused while four large ones of its account, or twelve in all, are under way', async () => {
+    const [anns, bobs, third] = [await tokenOf('ann'), await tokenOf('bob'), await tokenOf('guessed')]
+    const upload = (whose, bytes = MB + 1) =>
+      announce(postern, whose, ['POST', '/messages/file?action=x'], bytes)
+    async function statusOf(whose, bytes = MB + 1) {
+      return (await (await upload(whose, bytes)).finish(Buffer.alloc(bytes))).status
+    }
+    const held = []
+    async function hold(whose, count) {
+      for (let left = count; left > 0; left--) held.push(await upload(whose))
+    }
+    await hold(anns, 3)
+    expect(await statusOf(anns)).toBe(400)
+    await hold(anns, 1)
+    await expect.poll(() => statusOf(anns)).toBe(429)
+    expect(await statusOf(anns, MB)).toBe(400)
+    await hold(bobs, 4)
+    await hold(third, 3)
+    expect(await statusOf(token)).toBe(400)
+    await hold(third, 1)
+    await expect.poll(() => statusOf(token)).toBe(429)
+    for (const each of held) each.abort()
+    await expect.poll(() => statusOf(anns)).toBe(400)
+  })
 })
 
 test('passwords are Argon2id, and logging out or changing one ends a login', async () => {

@@ -33,17 +33,30 @@ declare module 'fastify' {
   }
 }
 
+const MB = 1024 * 1024
+
+export const BODY_BYTES = {
+  /** From someone who is not logged in. */
+  public: 64 * 1024,
+  usual: MB,
+  list: 8 * MB,
+  imported: 32 * MB,
+  mail: 50 * MB,
+}
+
 interface Shapes {
   params?: z.ZodType
   querystring?: z.ZodType
   body?: z.ZodType
   /** Without it the route answers 204, or with a file. */
   answer?: z.ZodType
+  mostBytes?: number
 }
 
 interface RouteOptions<Given extends Shapes> {
   config: { access: Access }
-  schema: Omit<Given, 'answer'> &
+  bodyLimit: number
+  schema: Omit<Given, 'answer' | 'mostBytes'> &
     (Given extends { answer: infer Answer } ? { response: { 200: Answer } } : unknown) & { summary: string }
 }
 
@@ -55,10 +68,11 @@ export function route<Given extends Shapes = Record<never, never>>(
   summary: string,
   shapes?: Given,
 ): RouteOptions<Given> {
-  const { answer, ...request } = shapes ?? {}
+  const { answer, mostBytes, ...request } = shapes ?? {}
   const response = { ...(answer && { 200: answer }), '4xx': problemSchema }
   const security = access === 'public' ? [] : [{ cookie: [] }, { bearer: [] }]
   // TypeScript cannot follow the conditional type through the spread.
   const schema = { ...request, summary, response, security, 'x-access': access } as never
-  return { config: { access }, schema }
+  const bodyLimit = mostBytes ?? (access === 'public' ? BODY_BYTES.public : BODY_BYTES.usual)
+  return { config: { access }, bodyLimit, schema }
 }

@@ -20,6 +20,7 @@ import { listStatisticsFiles, statisticsFolder } from '../monitoring/statistics-
 import { accountOf, tenantIdOf } from './access.ts'
 import { type Api, type ApiNeeds, route } from './api.ts'
 import { auditAs } from './audit-trail.ts'
+import { asFile } from './files.ts'
 import { tenantInScope } from './organisation/breadth.ts'
 
 function addStatisticsRoutes(api: Api, { database, environment }: ApiNeeds): void {
@@ -28,10 +29,7 @@ function addStatisticsRoutes(api: Api, { database, environment }: ApiNeeds): voi
     route('master', 'Count mail by period or by recipient, as CSV', { querystring: statisticsQuerySchema }),
     async (request, reply) => {
       const csv = await statisticsCsv(database, tenantInScope(request), request.query)
-      return reply
-        .type('text/csv; charset=utf-8')
-        .header('content-disposition', `attachment; filename="mail-by-${request.query.by}.csv"`)
-        .send(csv)
+      return asFile(reply, 'text/csv; charset=utf-8', `mail-by-${request.query.by}.csv`).send(csv)
     },
   )
 
@@ -50,10 +48,9 @@ function addStatisticsRoutes(api: Api, { database, environment }: ApiNeeds): voi
     async (request, reply) => {
       const file = (await listStatisticsFiles(environment)).find(({ name }) => name === request.params.name)
       if (!file) throw new NotFound('This node has no such statistics file')
-      return reply
-        .type('text/plain; charset=utf-8')
-        .header('content-disposition', `attachment; filename="${file.name}"`)
-        .send(createReadStream(join(statisticsFolder(environment), file.name)))
+      return asFile(reply, 'text/plain; charset=utf-8', file.name).send(
+        createReadStream(join(statisticsFolder(environment), file.name)),
+      )
     },
   )
 }

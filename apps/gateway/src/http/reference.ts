@@ -1,11 +1,9 @@
 import { BUILT_IN_ANALYZERS } from '@postern/analyzers'
-import Fastify, { type RouteOptions } from 'fastify'
-import { serializerCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod'
+import Fastify, { type FastifyInstance, type RouteOptions } from 'fastify'
 import { z } from 'zod'
 import { createCatalogue } from '../settings/catalogue.ts'
 import { code, NOTICE, table } from '../settings/reference.ts'
-import type { ApiNeeds } from './api.ts'
-import { ROUTE_GROUPS } from './routes.ts'
+import { API_PREFIX, addRoutes } from './routes.ts'
 
 const KNOWN = { catalogue: createCatalogue(BUILT_IN_ANALYZERS), demoInbox: undefined }
 /** Declaring routes only picks from the other services, so this stands in for them, and no database is needed. */
@@ -16,14 +14,21 @@ const STAND_IN: unknown = new Proxy(KNOWN, {
 const fieldsOf = (schema: unknown): string =>
   schema instanceof z.ZodObject ? Object.keys(schema.shape).map(code).join(', ') : ''
 
+async function declare(onRoute: (route: RouteOptions) => void = () => {}): Promise<FastifyInstance> {
+  const app = Fastify({ exposeHeadRoutes: false })
+  app.addHook('onRoute', onRoute)
+  await addRoutes(app, STAND_IN as never, STAND_IN as never)
+  await app.ready()
+  return app
+}
+
+export const openApiDocument = async (): Promise<object> => (await declare()).swagger()
+
 async function declaredRoutes(): Promise<RouteOptions[]> {
   const routes: RouteOptions[] = []
-  const app = Fastify({ exposeHeadRoutes: false })
-  app.setValidatorCompiler(() => () => true).setSerializerCompiler(serializerCompiler)
-  app.addHook('onRoute', (route) => void routes.push(route))
-  for (const addRoutes of ROUTE_GROUPS)
-    addRoutes(app.withTypeProvider<ZodTypeProvider>(), STAND_IN as ApiNeeds)
-  await app.ready()
+  await declare((route) => {
+    if (route.url.startsWith(API_PREFIX)) routes.push({ ...route, url: route.url.slice(API_PREFIX.length) })
+  })
   return routes
 }
 

@@ -180,9 +180,11 @@ export async function track(
   query: Query,
 ): Promise<Page<TrackingRecord>> {
   idCursor(query.cursor)
-  const found = await Promise.all([accepted, refused, written].map((source) => source(db, reach, query)))
+  const found: TrackingRecord[] = []
+  // One after another: a search reads every record, and the mail needs the pool's other connections.
+  for (const source of [accepted, refused, written]) found.push(...(await source(db, reach, query)))
   return toPage(
-    found.flat().sort((a, b) => (a.id < b.id ? 1 : -1)),
+    found.sort((a, b) => (a.id < b.id ? 1 : -1)),
     query.limit,
     (last) => last.id,
   )

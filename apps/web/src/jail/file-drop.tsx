@@ -11,8 +11,14 @@ import { useSession } from '../login/session.ts'
 import { ACTION_TITLES } from './acting.tsx'
 import { Findings } from './report.tsx'
 
-const send = (file: File, action: FileAction): Promise<FileResult> =>
-  api('POST', `/messages/file?action=${action}`, file)
+let lastUpload: Promise<unknown> = Promise.resolve()
+
+/** Many files may be dropped together, and the server takes only a few at once. */
+function send(file: File, action: FileAction): Promise<FileResult> {
+  const result = lastUpload.then(() => api<FileResult>('POST', `/messages/file?action=${action}`, file))
+  lastUpload = result.catch(() => {})
+  return result
+}
 
 function DroppedFile({ file }: { file: File }): ReactElement {
   const { data, error } = useQuery({

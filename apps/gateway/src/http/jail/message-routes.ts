@@ -11,7 +11,6 @@ import {
 import type { FastifyRequest } from 'fastify'
 import { validate as isUuid } from 'uuid'
 import { z } from 'zod'
-import { InputError } from '../../errors.ts'
 import { actOn } from '../../jail/actions.ts'
 import { actOnFile } from '../../jail/dropped-files.ts'
 import { deleteEntry } from '../../jail/entries.ts'
@@ -21,12 +20,12 @@ import { readEntry } from '../../jail/reading.ts'
 import { release } from '../../jail/release.ts'
 import { reachOf } from '../../jail/scope.ts'
 import { accountOf, viewerOf } from '../access.ts'
-import { type Api, type ApiNeeds, idParams as params, route } from '../api.ts'
+import { type Api, type ApiNeeds, BODY_BYTES, idParams as params, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { uploadOf } from '../files.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import { addShareRoutes } from './share-routes.ts'
 import { addSourceRoutes } from './source-routes.ts'
-
-const LARGEST_FILE = 50 * 1024 * 1024
 
 export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
   addSourceRoutes(api, needs)
@@ -103,16 +102,14 @@ export function addMessageRoutes(api: Api, needs: ApiNeeds): void {
 
   api.post(
     '/messages/file',
-    {
-      ...route('jail', 'Score, learn or list the sender of an .eml or .msg file', {
-        querystring: z.object({ action: z.enum(FILE_ACTIONS).default('score') }),
-        answer: fileResultSchema,
-      }),
-      bodyLimit: LARGEST_FILE,
-    },
-    (request) => {
-      if (!Buffer.isBuffer(request.body)) throw new InputError('Send the file as application/octet-stream')
-      return actOnFile(needs, accountOf(request), request.query.action, request.body)
-    },
+    route('jail', 'Score, learn or list the sender of an .eml or .msg file', {
+      querystring: z.object({ action: z.enum(FILE_ACTIONS).default('score') }),
+      answer: fileResultSchema,
+      mostBytes: BODY_BYTES.mail,
+    }),
+    (request) =>
+      oneAtATime(request, () =>
+        actOnFile(needs, accountOf(request), request.query.action, uploadOf(request)),
+      ),
   )
 }

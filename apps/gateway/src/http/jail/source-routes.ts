@@ -11,13 +11,11 @@ import type { Viewer } from '../../jail/scope.ts'
 import { viewerOf } from '../access.ts'
 import { type Api, type ApiNeeds, idParams as params, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { asFile } from '../files.ts'
 
 /** Behind the sanitiser stands a second wall: the browser itself runs and fetches nothing. */
 const PREVIEW_POLICY =
   "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; form-action 'none'; base-uri 'none'; frame-ancestors 'self'"
-
-const asFile = (reply: FastifyReply, type: string, name: string): FastifyReply =>
-  reply.type(type).header('content-disposition', `attachment; filename="${name}"`)
 
 export function addSourceRoutes(api: Api, needs: ApiNeeds): void {
   const { prisma } = needs.database

@@ -16,7 +16,7 @@ import { importFile } from '../../settings/transfer.ts'
 import { accountOf, tenantIdOf } from '../access.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
-import { uploadOf } from '../settings/upload.ts'
+import { uploadOf } from '../files.ts'
 
 const MOST_TRIALS = 30
 

@@ -1,11 +1,11 @@
 import { profileSchema, titleSchema, usageSchema } from '@postern/shared'
 import { z } from 'zod'
-import { InputError } from '../../errors.ts'
 import { readProfile, setLogo } from '../../tenants/profile.ts'
 import { usageOf } from '../../tenants/usage.ts'
 import { accountOf, tenantIdOf } from '../access.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { uploadOf } from '../files.ts'
 
 export function addProfileRoutes(api: Api, { database: { prisma } }: Pick<ApiNeeds, 'database'>): void {
   api.get(
@@ -31,8 +31,7 @@ export function addProfileRoutes(api: Api, { database: { prisma } }: Pick<ApiNee
   )
 
   api.put('/organisation/logo', route('master', 'Set the logo'), async (request, reply) => {
-    if (!Buffer.isBuffer(request.body)) throw new InputError('Send the picture as application/octet-stream')
-    await setLogo(prisma, tenantIdOf(request), request.body)
+    await setLogo(prisma, tenantIdOf(request), uploadOf(request))
     return reply.code(204).send()
   })
 

@@ -31,6 +31,7 @@ import { listTenants } from '../../tenants/usage.ts'
 import { accountOf, tenantIdOf } from '../access.ts'
 import { type Api, type ApiNeeds, idParams as params, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { asFile } from '../files.ts'
 
 /** A tenant's own masters may know when an operator takes its mail, or lets someone in. */
 function tellTenant(
@@ -144,11 +145,7 @@ export function addTenantRoutes(api: Api, needs: ApiNeeds): void {
       const tenant = await tenantById(database.prisma, request.params.id)
       await tellTenant(database.prisma, request, tenant.id, 'settings, lists and held mail')
       auditAs(request, tenant.name)
-      const name = `${tenant.name.replace(/[^\w-]/g, '_')}.jsonl.gz`
-      return reply
-        .type('application/gzip')
-        .header('content-disposition', `attachment; filename="${name}"`)
-        .send(exportTenant(needs, tenant))
+      return asFile(reply, 'application/gzip', `${tenant.name}.jsonl.gz`).send(exportTenant(needs, tenant))
     },
   )
 

@@ -15,8 +15,8 @@ import { reconcileStamps } from '../../responses/stamps/settling.ts'
 import { accountOf, tenantIdOf } from '../access.ts'
 import { type Api, type ApiNeeds, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import { type Door, doorsOf } from '../settings/doors.ts'
-import { oneAtATime } from '../settings/one-at-a-time.ts'
 import { addChallengeRoutes } from './challenge-routes.ts'
 
 function addRecordRoutes(api: Api, needs: ApiNeeds, door: Door): void {

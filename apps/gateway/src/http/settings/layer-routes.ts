@@ -10,12 +10,12 @@ import { describePlan, planDraft } from '../../settings/draft.ts'
 import { tryRule } from '../../settings/rule-trial.ts'
 import { summariseSections, viewSection } from '../../settings/section-views.ts'
 import { accountOf } from '../access.ts'
-import { type Api, type ApiNeeds, route } from '../api.ts'
+import { type Api, type ApiNeeds, BODY_BYTES, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import { type Door, doorsOf } from './doors.ts'
-import { addListRoutes, LIST_BYTES } from './list-routes.ts'
+import { addListRoutes } from './list-routes.ts'
 import { addModelRoutes } from './model-routes.ts'
-import { oneAtATime } from './one-at-a-time.ts'
 import { addWhatIfRoute } from './what-if-route.ts'
 
 function addSectionRoutes(api: Api, { catalogue, layers, editor }: ApiNeeds, door: Door): void {
@@ -45,7 +45,7 @@ function addSectionRoutes(api: Api, { catalogue, layers, editor }: ApiNeeds, doo
 
   api.patch(
     path,
-    { ...route(access, `Change ${whose} settings`, { params, body: draftSchema }), bodyLimit: LIST_BYTES },
+    route(access, `Change ${whose} settings`, { params, body: draftSchema, mostBytes: BODY_BYTES.list }),
     async (request, reply) => {
       const scope = await door.scopeOf(request)
       const plan = planDraft(catalogue, await layers.layersOf(scope), request.body)

@@ -6,13 +6,10 @@ import type { NamedList } from '../../settings/catalogue.ts'
 import type { Layer, Scope } from '../../settings/layers.ts'
 import { listKind } from '../../settings/list-file.ts'
 import { matchList, pageOfList, requireReadable } from '../../settings/list-views.ts'
-
 import { importFile } from '../../settings/transfer.ts'
-import { type Api, type ApiNeeds, route } from '../api.ts'
+import { type Api, type ApiNeeds, BODY_BYTES, route } from '../api.ts'
+import { sendLines, uploadOf } from '../files.ts'
 import type { Door } from './doors.ts'
-import { sendLines, uploadOf } from './upload.ts'
-
-export const LIST_BYTES = 8 * 1024 * 1024
 
 export function addListRoutes(api: Api, needs: ApiNeeds, door: Door): void {
   const { access, whose } = door
@@ -68,17 +65,15 @@ export function addListRoutes(api: Api, needs: ApiNeeds, door: Door): void {
 
   api.post(
     `${path}/file`,
-    {
-      ...route(access, `Import one of ${whose} lists`, {
-        params,
-        querystring: z.object({
-          name: z.string().max(255).default('The file'),
-          replace: z.stringbool().default(false),
-        }),
-        answer: z.object({ summary: z.string() }),
+    route(access, `Import one of ${whose} lists`, {
+      params,
+      querystring: z.object({
+        name: z.string().max(255).default('The file'),
+        replace: z.stringbool().default(false),
       }),
-      bodyLimit: LIST_BYTES,
-    },
+      answer: z.object({ summary: z.string() }),
+      mostBytes: BODY_BYTES.list,
+    }),
     async (request) => {
       const { list, scope } = await open(request, request.params.list)
       const { name, replace } = request.query

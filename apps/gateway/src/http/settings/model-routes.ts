@@ -7,12 +7,11 @@ import { type ModelOwner, resetModel } from '../../learning/model-store.ts'
 import { uploadedSource } from '../../learning/sources.ts'
 import { refuseLocked } from '../../settings/locks.ts'
 import { isReading, tenantIdOf } from '../access.ts'
-import { type Api, type ApiNeeds, route } from '../api.ts'
+import { type Api, type ApiNeeds, BODY_BYTES, route } from '../api.ts'
+import { uploadOf } from '../files.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import type { Door } from './doors.ts'
-import { oneAtATime } from './one-at-a-time.ts'
-import { uploadOf } from './upload.ts'
 
-const MOST_BYTES = 50 * 1024 * 1024
 const MOST_JAILED = 5000
 
 export function addModelRoutes(api: Api, needs: ApiNeeds, door: Door): void {
@@ -39,14 +38,12 @@ export function addModelRoutes(api: Api, needs: ApiNeeds, door: Door): void {
 
   api.post(
     `${path}/file`,
-    {
-      ...route(access, `Train ${whose} filter with a message or an mbox`, {
-        params,
-        querystring: z.object({ as: z.enum(['good', 'spam']) }),
-        answer: trainingSchema,
-      }),
-      bodyLimit: MOST_BYTES,
-    },
+    route(access, `Train ${whose} filter with a message or an mbox`, {
+      params,
+      querystring: z.object({ as: z.enum(['good', 'spam']) }),
+      answer: trainingSchema,
+      mostBytes: BODY_BYTES.mail,
+    }),
     async (request) => {
       const owner = await ownerOf(request)
       const source = await uploadedSource(uploadOf(request))

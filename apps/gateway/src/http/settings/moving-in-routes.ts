@@ -6,13 +6,12 @@ import { describeKinds, fileKinds, kindOfFile } from '../../settings/file-kinds.
 import type { Scope } from '../../settings/layers.ts'
 import { type FileKind, importFile } from '../../settings/transfer.ts'
 import { accountOf, tenantIdOf } from '../access.ts'
-import { type Api, type ApiNeeds, route } from '../api.ts'
+import { type Api, type ApiNeeds, BODY_BYTES, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { sendLines, uploadOf } from '../files.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import { userParams, userScopeOf } from './doors.ts'
-import { oneAtATime } from './one-at-a-time.ts'
-import { sendLines, uploadOf } from './upload.ts'
 
-const MOST_BYTES = 32 * 1024 * 1024
 const LINES_SHOWN = 500
 
 const whose = userParams.partial()
@@ -56,10 +55,11 @@ export function addMovingInRoutes(api: Api, needs: ApiNeeds): void {
 
   api.post(
     '/files',
-    {
-      ...route('master', 'Import a file', { querystring: importQuery, answer: importResultSchema }),
-      bodyLimit: MOST_BYTES,
-    },
+    route('master', 'Import a file', {
+      querystring: importQuery,
+      answer: importResultSchema,
+      mostBytes: BODY_BYTES.imported,
+    }),
     async (request) => {
       const { name, as, user, replace, preview: isPreview } = request.query
       const scope = await scopeFor(request, user)

@@ -4,23 +4,25 @@ import { Forbidden } from '../../errors.ts'
 import { jailSection } from '../../settings/sections.ts'
 import { probesText, whatIf } from '../../settings/what-if.ts'
 import { callerOf } from '../access.ts'
-import { type Api, type ApiNeeds, route } from '../api.ts'
+import { type Api, type ApiNeeds, BODY_BYTES, route } from '../api.ts'
 import { auditAs } from '../audit-trail.ts'
+import { oneAtATime } from '../one-at-a-time.ts'
 import type { Door } from './doors.ts'
-import { LIST_BYTES } from './list-routes.ts'
-import { oneAtATime } from './one-at-a-time.ts'
 
 const SECONDS = 20
 const querystring = z.object({ limit: z.coerce.number().int().min(1).max(2000).default(300) })
 
 export function addWhatIfRoute(api: Api, needs: ApiNeeds, door: Door): void {
-  const shapes = { params: door.params({}), querystring, body: draftSchema, answer: whatIfSchema }
+  const shapes = {
+    params: door.params({}),
+    querystring,
+    body: draftSchema,
+    answer: whatIfSchema,
+    mostBytes: BODY_BYTES.list,
+  }
   api.post(
     `${door.path}/what-if`,
-    {
-      ...route(door.access, `Try a change to ${door.whose} settings on stored mail`, shapes),
-      bodyLimit: LIST_BYTES,
-    },
+    route(door.access, `Try a change to ${door.whose} settings on stored mail`, shapes),
     async (request) => {
       const { account, switchedFrom } = callerOf(request)
       const { tenantId } = account

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
-import { TooManyAttempts } from '../../errors.ts'
-import { accountOf } from '../access.ts'
+import { TooManyAttempts } from '../errors.ts'
+import { accountOf } from './access.ts'
 
 const MOST_WAITING = 3
 const queues = new Map<string, { last: Promise<unknown>; length: number }>()

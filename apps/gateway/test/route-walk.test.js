@@ -1,7 +1,8 @@
-import { afterAll, beforeAll, expect, test, vi } from 'vitest'
-import { aimedRequests, routesOf } from './rig/aimed-requests.js'
+import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
+import { aimedRequests, routesOf, spoiledRequests } from './rig/aimed-requests.js'
 import { apiClient, logIn } from './rig/api.js'
 import { hold, indexed } from './rig/jail.js'
+import { plantSecrets } from './rig/planted-secrets.js'
 import { ACCOUNTS, startPostern } from './rig/postern.js'
 
 const PUBLIC = [
@@ -231,4 +232,81 @@ test('another user reads and changes nothing', async () => {
   const before = await rows()
   expect(await walk('nosy@hidden.test', openTo('user'))).toEqual({ showing: [], unreached: [] })
   expect(await rows()).toEqual(before)
+})
+
+describe('with a secret in every place that takes one', () => {
+  let secrets
+  let operator
+  const inApi = (method) => routes.filter((route) => route.isApi && route.method === method)
+  const secretsIn = (text) => secrets.filter((secret) => text.includes(secret))
+
+  async function expectNoSecret(api, someRoutes) {
+    for (const route of someRoutes) {
+      for (const request of requestsFor(route)) {
+        const { status, headers, body } = await api(...request)
+        expect(status, request[1]).toBeLessThan(500)
+        expect(secretsIn(JSON.stringify([...headers, body])), request[1]).toEqual([])
+      }
+    }
+  }
+
+  beforeAll(async () => {
+    secrets = await plantSecrets(postern, owners.boss, 'hidden')
+    operator = await logIn(postern, 'master@example.org')
+    await postern.set('jail.mastersReadMail', true, ...OWN_TENANT)
+    await postern.settle()
+  })
+
+  test('a GET changes nothing but the audit log, and shows no secret', async () => {
+    // The server itself keeps the other two up to date.
+    const rows = async () =>
+      (await rowsWith(['.'])).filter((row) => !/^(audit_events|nodes|alerts) /.test(row))
+    const before = await rows()
+    await expectNoSecret(
+      owners.vera,
+      inApi('GET').filter((route) => openTo('user').includes(route)),
+    )
+    await expectNoSecret(owners.boss, inApi('GET'))
+    await expectNoSecret(
+      operator,
+      inApi('GET').filter((route) => rightOf(route) === 'operator'),
+    )
+    expect(await rows()).toEqual(before)
+  })
+
+  test('no file, settings page or import preview shows one', async () => {
+    const { kinds } = await owners.boss.ok('GET', '/files')
+    const { sections } = await owners.boss.ok('GET', '/layers/tenant')
+    const requests = [
+      ...kinds.map(({ name }) => ['GET', `/files/${name}`]),
+      ...kinds.map(({ name }) => ['POST', `/files?as=${name}&preview=true&replace=true`, Buffer.from('\n')]),
+      ...sections.map(({ id }) => ['GET', `/layers/tenant/sections/${id}`]),
+      ...['blacklists', 'learning', 'paypal'].map((id) => ['GET', `/layers/users/${VERA}/sections/${id}`]),
+    ]
+    const answers = []
+    for (const request of requests) answers.push((await owners.boss(...request)).body)
+    expect(JSON.stringify(answers)).toContain('(hidden)')
+    expect(secretsIn(JSON.stringify(answers))).toEqual([])
+  })
+
+  test('nor does a test of a server, the audit log or the server’s log', async () => {
+    await expectNoSecret(
+      owners.boss,
+      inApi('POST').filter(({ path }) => /\/(test|sync|doctor|what-if)$/.test(path)),
+    )
+    expect(secretsIn(JSON.stringify(await owners.boss.ok('GET', '/audit?limit=500')))).toEqual([])
+    expect(secretsIn(postern.output)).toEqual([])
+  })
+})
+
+test('text that the database cannot hold is no server error, in any field of any route', async () => {
+  const operator = await logIn(postern, 'master@example.org')
+  const failures = new Set()
+  for (const route of routes.filter(({ isApi }) => isApi)) {
+    const api = rightOf(route) === 'operator' ? operator : owners.boss
+    for (const request of spoiledRequests(route, victim))
+      if ((await api(...request)).status >= 500) failures.add(JSON.stringify(request))
+  }
+  expect([...failures]).toEqual([])
+  expect((await owners.boss('GET', '/session')).status).toBe(200)
 })

@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { logIn } from './rig/api.js'
 import { hold, indexed } from './rig/jail.js'
+import { searchesOver } from './rig/naive-search.js'
 import { startPostern } from './rig/postern.js'
 
 const TEXTS = {
@@ -11,7 +12,7 @@ const TEXTS = {
   bakery: 'Our café bakes rye bread and plum cake. 東京 orders ship on Monday.',
   far: `harbour ${'lorem '.repeat(25)} storm`,
 }
-const LETTERS = ['ka', 'ko', 'ku', 'ki']
+const LETTERS = ['ka', 'ko', 'qu', 'qi']
 const random = fc.sample(fc.array(fc.constantFrom(...LETTERS, 'zz'), { minLength: 3, maxLength: 9 }), {
   seed: 7,
   numRuns: 14,
@@ -104,6 +105,16 @@ test.each([
   expect(body.error).toContain(problem)
 })
 
+test.each([
+  ['characters', 1000, (count) => 'storm'.padEnd(count)],
+  ['words', 40, (count) => 'storm '.repeat(count)],
+  ['brackets deep', 8, (count) => `${'('.repeat(count)}storm${')'.repeat(count)}`],
+  ['words apart', 100, (count) => `[storm storm :${count}]`],
+])('a search has a limit in %s', async (_, most, queryOf) => {
+  expect(await find(ann, queryOf(most))).toHaveLength(3)
+  await expect(find(ann, queryOf(most + 1))).rejects.toThrow(new RegExp(`400 .* at most ${most}`))
+})
+
 test('any text parses, or is refused with a place', () => {
   const text = fc.string({ unit: fc.constantFrom(...'ab1 :"()[]|&*-', 'to:') })
   const parses = (query) => {
@@ -116,33 +127,13 @@ test('any text parses, or is refused with a place', () => {
   fc.assert(fc.property(text, parses), { seed: 1, numRuns: 3000 })
 })
 
-test('phrases and proximity agree with a naive matcher', async () => {
+test('search agrees with a naive matcher', async () => {
   const bob = await logIn(postern, 'bob@example.org')
-  function phrase(words, [wanted, ...rest], span, spare, last, missed = 0) {
-    if (!wanted) return last !== undefined
-    const fits = (at) => last === undefined || (at > last && at - last - 1 <= span + missed)
-    if (words.some((word, at) => word === wanted && fits(at) && phrase(words, rest, span, spare, at)))
-      return true
-    return spare > 0 && phrase(words, rest, span, spare - 1, last, missed + 1)
-  }
-  const near = (words, wanted, span, spare) =>
-    words.some((_, at) => wanted.filter((word) => !words.slice(at, at + span).includes(word)).length <= spare)
-  const wanted = fc.array(fc.constantFrom(...LETTERS), { minLength: 2, maxLength: 4 })
-  const property = fc.asyncProperty(
-    wanted,
-    fc.nat(3),
-    fc.nat(2),
-    fc.boolean(),
-    async (words, span, most, isPhrase) => {
-      const spare = Math.min(most, words.length - 1)
-      const inner = `${words.join(' ')} :${span}:${spare}`
-      const expected = random.flatMap((text, index) =>
-        (isPhrase ? phrase : near)(text, words, span, spare) ? `${index}` : [],
-      )
-      expect(await find(bob, isPhrase ? `"${inner}"` : `[${inner}]`)).toEqual(expected.sort())
-    },
-  )
-  await fc.assert(property, { seed: 2, numRuns: 80 })
+  const property = fc.asyncProperty(searchesOver(LETTERS), async ({ query, fits }) => {
+    const expected = random.flatMap((words, index) => (fits(words) ? `${index}` : []))
+    expect(await find(bob, query), query).toEqual(expected.sort())
+  })
+  await fc.assert(property, { seed: 2, numRuns: 150 })
 })
 
 describe('a master', () => {

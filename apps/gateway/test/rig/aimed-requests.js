@@ -72,3 +72,39 @@ export function aimedRequests({ method, path, parameters = [], requestBody }, vi
     return (bodies ?? [$body]).map((each) => [method, url, each])
   })
 }
+
+/** Each way of putting a NUL at the end of one text within a value. */
+function spoil(value) {
+  if (typeof value === 'string') return [`${value}\0`]
+  if (Array.isArray(value)) return spoil(value[0]).map((first) => [first])
+  return Object.entries(value ?? {}).flatMap(([name, inner]) =>
+    spoil(inner).map((spoiled) => ({ ...value, [name]: spoiled })),
+  )
+}
+
+/** Requests with a NUL in one place each: a part of the path, a field of the query, or a text in the body. */
+export function spoiledRequests(route, victim) {
+  const [[method, url, body]] = aimedRequests(route, victim)
+  const [path, query] = url.split('?')
+  const steps = path.split('/')
+  const inPath = route.path
+    .split('/')
+    .flatMap((step, index) => (step.startsWith('{') ? steps.with(index, `${steps[index]}%00`).join('/') : []))
+  const inQuery = (route.parameters ?? [])
+    .filter(
+      (parameter) => parameter.in === 'query' && parameter.schema.type === 'string' && !parameter.schema.enum,
+    )
+    .map(
+      ({ name }) => new URLSearchParams({ ...Object.fromEntries(new URLSearchParams(query)), [name]: 'a\0' }),
+    )
+  const fields = route.requestBody?.content['application/json']?.schema.properties ?? {}
+  const optional = Object.keys(fields).filter(
+    (name) => fields[name].type === 'string' && body[name] === undefined,
+  )
+  return [
+    ...inPath.map((spoiled) => [method, `${spoiled}?${query}`, body]),
+    ...inQuery.map((spoiled) => [method, `${path}?${spoiled}`, body]),
+    ...spoil(body).map((spoiled) => [method, url, spoiled]),
+    ...optional.map((name) => [method, url, { ...body, [name]: '\0' }]),
+  ]
+}

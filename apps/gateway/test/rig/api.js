@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib'
 import { PASSWORD } from './postern.js'
 
 /** `call('GET', '/messages')` resolves to `{ status, headers, body }`; `call.ok(…)` to the body, or throws. */
@@ -13,8 +14,11 @@ export function apiClient(postern, headers = {}) {
       headers: { origin: postern.url, ...type, ...headers },
       body: isFile ? body : JSON.stringify(body),
     })
-    const text = await response.text()
-    const isJson = text && response.headers.get('content-type')?.includes('json')
+    const answerType = response.headers.get('content-type') ?? ''
+    const text = answerType.includes('gzip')
+      ? gunzipSync(await response.arrayBuffer()).toString()
+      : await response.text()
+    const isJson = text && answerType.includes('json')
     return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text }
   }
   call.ok = async (method, path, body) => {

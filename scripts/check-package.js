@@ -10,6 +10,7 @@ import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
 import { startMailServer } from '../apps/gateway/test/rig/mail-server.js'
 import { GTUBE, sendMail } from '../apps/gateway/test/rig/smtp-client.js'
+import { LICENCES_FILE } from './licences.js'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
 const { all: otherUser } = parseArgs({ options: { all: { type: 'string' } } }).values
@@ -79,6 +80,12 @@ function checkUnit(path) {
   assert.doesNotMatch(stderr, /postern/)
 }
 
+function checkLicences(root) {
+  const licencesIn = (app) => readFileSync(join(root, 'apps', app, 'dist', LICENCES_FILE), 'utf8')
+  assert.match(licencesIn('gateway'), /^zod .*\n\nMIT License/m)
+  assert.match(licencesIn('web'), /^react .*\n\nMIT License/m)
+}
+
 async function check(postern, place) {
   const mailServer = await startMailServer()
   const env = {
@@ -130,6 +137,7 @@ try {
         place,
       )
       await check(postern, place)
+      checkLicences(join(place.cwd, 'node_modules/postern'))
       checkUnit(join(place.cwd, 'node_modules/postern/packaging/postern.service'))
       console.log(`Installed from the ${kind}${user ? ` as ${user}` : ''}, it works.`)
     }

@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process'
-import { readFileSync, rmSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { build } from 'esbuild'
+import { LICENCES_FILE, licencesOf } from '../../scripts/licences.js'
 import { steadySpreads } from './steady-spreads.js'
 
 const prisma = createRequire(import.meta.url).resolve('prisma/build/index.js')
@@ -27,7 +28,7 @@ const BUNDLED = [
   'smtp-server',
 ]
 rmSync('dist', { recursive: true, force: true })
-await build({
+const { metafile } = await build({
   entryPoints: {
     cli: 'src/cli/main.ts',
     'scan-worker': 'src/scanning/worker.ts',
@@ -47,4 +48,6 @@ await build({
   },
   plugins: [steadySpreads],
   sourcemap: true,
+  metafile: true,
 })
+writeFileSync(`dist/${LICENCES_FILE}`, licencesOf(Object.keys(metafile.inputs)))

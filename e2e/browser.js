@@ -1,5 +1,5 @@
-import AxeBuilder from '@axe-core/playwright'
 import { expect } from '@playwright/test'
+import axe from 'axe-core'
 import { PASSWORD } from '../apps/gateway/test/rig/postern.js'
 
 export async function typeLogin(page, email, password = PASSWORD) {
@@ -22,10 +22,11 @@ export async function openAs(page, postern, email, path = '/') {
 export async function expectAccessible(page) {
   await expect(page.getByRole('status', { name: 'Loading' })).toHaveCount(0)
   await page.waitForFunction(() => document.getAnimations().every((each) => each.playState !== 'running'))
-  const { violations } = await new AxeBuilder({ page })
-    .options({ iframes: false, resultTypes: ['violations'] })
-    .setLegacyMode()
-    .analyze()
+  // Loading axe takes nearly as long as running it, so a document gets it only once.
+  if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axe.source)
+  const violations = await page.evaluate(
+    async () => (await window.axe.run({ iframes: false, resultTypes: ['violations'] })).violations,
+  )
   const faults = violations
     .filter(({ impact }) => impact === 'serious' || impact === 'critical')
     .flatMap(({ id, nodes }) =>

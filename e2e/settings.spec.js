@@ -151,6 +151,16 @@ test('a master trains the filter, and sets everyone’s layer and one user’s',
   expect(await postern.run('settings', 'get', 'bayes.cap', '--user', 'bob@example.org')).toBe('60\n')
 })
 
+test('the operator makes a backup, and sees why one failed', async ({ page }) => {
+  await openAs(page, postern, 'master@example.org', '/installation/settings/backup')
+  await press(page, 'Back up now')
+  await expect(page.getByRole('cell', { name: /\.backup$/ })).toBeVisible()
+  await field(page, 'Folder').fill(postern.file('not-a-folder', ''))
+  await save(page)
+  await press(page, 'Back up now')
+  await expect(page.getByRole('cell', { name: /^Failed: .*not-a-folder/ })).toBeVisible()
+})
+
 test('a user without settings finds none', async ({ page }) => {
   await openAs(page, postern, 'cy@example.org', '/settings/score')
   await expect(page.getByRole('link', { name: 'Mail Jail' }).first()).toBeVisible()

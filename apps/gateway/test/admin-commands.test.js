@@ -124,6 +124,8 @@ test('the tracking list counts unlisted senders, and is saved, edited, loaded an
   const saved = readFileSync(file, 'utf8')
   writeFileSync(file, `${saved}nonsense\n`)
   expect(await admin.ask('LTRK')).toMatch(/^501 .*line 5: expected a count/)
+  writeFileSync(file, '')
+  expect(await admin.ask('LTRK')).toMatch(/^501 .*is empty/)
   writeFileSync(file, saved.replace(/.*b@shop.*\n/, ''))
   await admin.ask('LTRK')
   await postern.run('state', 'block', 'a@shop.example')

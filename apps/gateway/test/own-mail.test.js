@@ -15,12 +15,13 @@ const PIECES = [
   '\0',
   '\u2028',
   'Bcc: x@example.net',
-  '=?utf-8?q?hidden?=',
+  ' =?utf-8?q?hidden?= ',
   '{date}',
   ...'é "<>(),;:\\@a',
 ]
 const untidy = fc.array(fc.constantFrom(...PIECES), { maxLength: 10 }).map((pieces) => pieces.join(''))
-const check = (holds) => fc.assert(fc.asyncProperty(untidy, holds), { seed: 1, numRuns: 40 })
+const examples = PIECES.slice(0, 8).map((piece) => [piece])
+const check = (holds) => fc.assert(fc.asyncProperty(untidy, holds), { seed: 1, numRuns: 30, examples })
 const namesIn = (raw) => new Message(Buffer.from(raw)).fields.map(({ name }) => name)
 const from = 'postmaster@example.org'
 const receivedAt = new Date(0)

@@ -44,10 +44,10 @@ export function newDelivery(
   }
 }
 
-export async function enqueue(tx: Transaction, batches: readonly string[], due = new Date()): Promise<void> {
+/** Due at once by the database's clock, which the queue goes by. */
+export async function enqueue(tx: Transaction, batches: readonly string[]): Promise<void> {
   await tx.$executeRawUnsafe(
-    `SELECT ${ENQUEUE} FROM (SELECT unnest($1::uuid[]) AS batch, $2::timestamptz AS due) AS job`,
+    `SELECT ${ENQUEUE} FROM (SELECT unnest($1::uuid[]) AS batch, now() AS due) AS job`,
     batches,
-    due.toISOString(),
   )
 }

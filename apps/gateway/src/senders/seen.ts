@@ -1,4 +1,5 @@
-import { mkdir, readFile, writeFile } from 'node:fs/promises'
+import { randomUUID } from 'node:crypto'
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { domainOf, foldAddress, isAddress } from '@postern/analyzers'
 import type { Finding } from '@postern/shared'
@@ -82,11 +83,10 @@ export function createSeenSenders({
       >`SELECT concat_ws(E'\t', count, key, name) AS line
         FROM sender_state JOIN tenants ON id = "tenantId" WHERE kind = 'seen' ORDER BY count DESC, key`
       await mkdir(dirname(file), { recursive: true, mode: 0o700 })
-      await writeFile(
-        file,
-        ['# count, address or domain, tenant', ...rows.map((row) => row.line), ''].join('\n'),
-        { mode: 0o600 },
-      )
+      const lines = ['# count, address or domain, tenant', ...rows.map((row) => row.line), '']
+      const draft = `${file}.${randomUUID()}`
+      await writeFile(draft, lines.join('\n'), { mode: 0o600, flush: true })
+      await rename(draft, file)
       return [file, rows.length]
     },
     async load() {
@@ -102,6 +102,8 @@ export function createSeenSenders({
           return { tenantId, key: key.toLowerCase(), count: Number(count) }
         }),
       )
+      if (counts.length === 0 && !bytes.includes('#'))
+        throw new InputError(`${file} is empty. CTRK empties the tracking list.`)
       await database.transaction(async (tx) => {
         await tx.senderState.deleteMany({ where: { kind: 'seen' } })
         await tx.$executeRawUnsafe(ADD, JSON.stringify(counts))

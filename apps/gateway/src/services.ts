@@ -2,6 +2,7 @@ import type { Dns } from '@postern/analyzers'
 import type { TaskList } from 'graphile-worker'
 import type { Logger } from 'pino'
 import { z } from 'zod'
+import { forgetOldAudit } from './accounts/audit.ts'
 import { createDirectory, type Directory } from './accounts/directory.ts'
 import { proveRecentClaims } from './accounts/domain-proof.ts'
 import { createHostGuard, type HostGuard } from './accounts/host-guard.ts'
@@ -33,6 +34,7 @@ import { createSenderState, type SenderState } from './senders/state.ts'
 import type { Catalogue } from './settings/catalogue.ts'
 import { createSettingsEditor, type SettingsEditor } from './settings/editing.ts'
 import { createLayerStore, type LayerStore } from './settings/layer-store.ts'
+import { sealPlainSecrets } from './settings/plain-secrets.ts'
 import { readHostname } from './smtp/policy.ts'
 import { enforceQuota } from './tenants/quota.ts'
 
@@ -103,6 +105,8 @@ export async function openServices(environment: Environment, logLevel: string): 
     async daily() {
       log.info({ expired: await applyRetention({ database, layers }) }, 'retention applied')
       await forgetExpiredLogins(database.prisma)
+      await forgetOldAudit(database.prisma, layers)
+      await sealPlainSecrets({ database, catalogue, secrets })
       await forgetOldReplies(database.prisma)
       await expireAllWords(database, layers)
     },

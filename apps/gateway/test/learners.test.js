@@ -134,6 +134,9 @@ describe('a model', () => {
     expect(formatModel(parseModel(text, 'tenant'))).toBe(text)
     expect(() => parseModel(text, 'personal')).toThrow('weights of a personal model')
     expect(() => parseModel(text.replace('"format":1', '"format":2'), 'tenant')).toThrow('reads format 1')
+    expect(() => parseModel(text.replace('"words":[', '"words":[["a",-1,0,0],'), 'tenant')).toThrow(
+      'words: expected rows',
+    )
   })
 
   test('reads words from CSV as spreadsheets save it, and writes no formula', () => {

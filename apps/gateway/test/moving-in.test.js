@@ -1,6 +1,10 @@
+import fc from 'fast-check'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { anyFiles } from './rig/any-files.js'
 import { logIn } from './rig/api.js'
 import { ACCOUNTS, startPostern } from './rig/postern.js'
+import { sampleLines } from './rig/sample-files.js'
+import { catalogue } from './rig/scan.js'
 
 let postern, master, second, ann, bob
 beforeAll(async () => {
@@ -22,6 +26,20 @@ async function bring(...args) {
 }
 const exported = async (kind) => (await master.ok('GET', `/files/${kind}`)).split('\n').filter(Boolean)
 const ignoredOf = ({ ignored }) => ignored.map(({ text, why }) => `${text}: ${why}`)
+
+const STORED = `SELECT row FROM (${[
+  'domains',
+  'accounts',
+  'aliases',
+  'settings',
+  'list_entries',
+  'routes',
+  'access_rules',
+  'ldap_directories',
+  'login_servers',
+]
+  .map((table) => `SELECT to_jsonb(each) - 'syncedAt' - 'position' AS row FROM ${table} each`)
+  .join(' UNION ALL ')}) rows ORDER BY 1`
 
 describe('restrictions', () => {
   async function outcomeFor(name) {
@@ -223,6 +241,39 @@ describe('older files', () => {
       '127.0.0.5',
       'mx.example.org',
     ])
+  })
+
+  test('a list saved by a spreadsheet gives its entries and their points', async () => {
+    const sheet = 'Our words;;\nPoints;Phrase;Note\n50,0;"déjà; vu";ours\n;;\n;medlar;\n'
+    const { added, summary } = await bring('goodwords.csv', Buffer.from(sheet, 'latin1'), '&preview=true')
+    expect([added, summary]).toEqual([
+      ['déjà; vu=50', 'medlar'],
+      expect.stringContaining('read as Windows-1252'),
+    ])
+    expect((await send('goodwords.csv', 'medlar,5\nTotal,5')).body.error).toMatch(/line 2: .*sheet’s sum/)
+  })
+
+  test.each([
+    [500, undefined],
+    [501, expect.stringContaining('groups')],
+  ])('ldap.conf with %i groups', async (length, error) => {
+    const lines = Array.from({ length }, (_, number) => `corp.local:Team #${number}=2`)
+    expect((await send('ldap.conf', lines.join('\n'), '&preview=true')).body.error).toEqual(error)
+  })
+
+  test('exporting every kind, and importing it in place of what is there, changes nothing', async () => {
+    await postern.run('ldap', 'set', 'bare.local', '--servers', '127.0.0.1:1')
+    const { kinds } = await master.ok('GET', '/files')
+    const lists = kinds.flatMap(({ name, isExportable }) => (isExportable && catalogue.lists.get(name)) || [])
+    for (const list of lists) await bring(list.name, sampleLines(list).slice(0, 3).join('\n'))
+    const survives = async (files) => {
+      for (const [name, lines] of Object.entries(files)) await bring(name, lines.join('\n'))
+      const before = await postern.sql(STORED)
+      for (const name of [...Object.keys(files), ...lists.splice(0).map((list) => list.name)])
+        await bring(name, `# all\n${(await exported(name)).join('\n')}`, '&replace=true')
+      expect(await postern.sql(STORED)).toEqual(before)
+    }
+    await fc.assert(fc.asyncProperty(anyFiles, survives), { seed: 1, numRuns: 4, endOnFailure: true })
   })
 
   test('among several tenants, a file changes nothing outside its own', async () => {

@@ -140,11 +140,41 @@ test('the wrong secret fails, in the request or in the reply', async () => {
     [RADIUS_SECRET, false],
   ]) {
     signedWith = secret
-    await configure({ servers: [`127.0.0.1:${server.address().port}`], requireSignature })
+    await configure({
+      servers: [`127.0.0.1:${server.address().port}`],
+      requireSignature,
+      timeoutSeconds: 0.3,
+    })
     statuses.push(await login(at('ray')))
   }
   server.close()
   expect(statuses).toEqual([401, 401, 200])
+})
+
+test('a reply counts only with every bit of its signature, and a bad one does not end the login', async () => {
+  const ports = new Set()
+  let tries = 0
+  const server = createSocket('udp4').bind(0, '127.0.0.1')
+  await once(server, 'listening')
+  server.on('message', (request, { port }) => {
+    ports.add(port)
+    const head = Buffer.from([++tries === 1 ? 3 : 2, request[1], 0, 20])
+    const signature = createHash('md5')
+      .update(head)
+      .update(request.subarray(4, 20))
+      .update(RADIUS_SECRET)
+      .digest()
+    if (tries === 1) signature[15] ^= 1
+    server.send(Buffer.concat([head, signature]), port, '127.0.0.1')
+  })
+  await configure({
+    servers: [`127.0.0.1:${server.address().port}`],
+    requireSignature: false,
+    timeoutSeconds: 0.3,
+    retries: 5,
+  })
+  expect([await login(at('ray')), ports.size]).toEqual([200, 1])
+  server.close()
 })
 
 test('the second server is asked when the first is silent, but not after a refusal', async () => {

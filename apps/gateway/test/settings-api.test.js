@@ -34,6 +34,36 @@ async function findingsOf(mail) {
   return findings.map(({ analyzer, code }) => `${analyzer}.${code}`)
 }
 
+describe('the command line and the nightly job', () => {
+  test('changes are audited without their values, and the installation’s only for operators', async () => {
+    await postern.set('paypal.secret', 'hush')
+    await postern.run('list', 'add', 'spammers', 'audited.example', '--user', 'bob@example.org')
+    await postern.import('spammers', 'audited.example', '--installation')
+    const events = await postern.sql(
+      'SELECT target, "forOperators" FROM audit_events ORDER BY id DESC LIMIT 3',
+    )
+    expect(events.map(Object.values)).toEqual([
+      ['- as spammers: 1 entry', true],
+      ['bob@example.org: spammers: +audited.example', false],
+      ['paypal.secret', false],
+    ])
+  })
+
+  test('old events expire, and a secret from before it was one gets encrypted', async () => {
+    const age = `UPDATE audit_events SET at = now() - make_interval(days => $1) WHERE target LIKE $2`
+    await postern.sql(age, [731, 'paypal.secret'])
+    await postern.sql(age, [729, '%audited.example'])
+    await postern.sql(`UPDATE settings SET value = '"hush"' WHERE key = 'paypal.secret'`)
+    await postern.sql(`SELECT graphile_worker.add_job('daily')`)
+    await expect
+      .poll(() => postern.sql(`SELECT value FROM settings WHERE key = 'paypal.secret'`))
+      .toEqual([{ value: { sealed: expect.not.stringContaining('hush') } }])
+    expect(await postern.sql(`SELECT target FROM audit_events WHERE at < now() - interval '1 day'`)).toEqual([
+      { target: 'bob@example.org: spammers: +audited.example' },
+    ])
+  })
+})
+
 describe('settings', () => {
   test('a value names its layer, and a reset inherits again', async () => {
     await master.ok('PATCH', INSTALLATION, { set: { 'score.stop': 2000 } })

@@ -1,4 +1,5 @@
-// What people type: searches, hosts, variables, settings and bundles.
+// What people type: searches, hosts, variables, settings and bundles; and a RADIUS server's reply.
+
 import { generateKeyPairSync } from 'node:crypto'
 import { parseSearch, SearchFault, searchTerms } from '@postern/shared'
 import { parseValue } from '../../../apps/gateway/src/cli/settings.ts'
@@ -8,6 +9,7 @@ import { matches } from '../../../apps/gateway/src/jail/search/matcher.ts'
 import { toTsQuery } from '../../../apps/gateway/src/jail/search/ts-query.ts'
 import { foldDn } from '../../../apps/gateway/src/ldap/entries.ts'
 import { parseServer } from '../../../apps/gateway/src/ldap/store.ts'
+import { hasRightSignature, signedPacket } from '../../../apps/gateway/src/login/radius/exchange.ts'
 import { openBundle, signBundle } from '../../../apps/gateway/src/settings/bundles.ts'
 import { findSetting } from '../../../apps/gateway/src/settings/catalogue.ts'
 import { planSetting } from '../../../apps/gateway/src/settings/plan.ts'
@@ -45,6 +47,11 @@ export const targets = {
   'typed/variables': ofText(HOSTS, (text) => VARIABLES.map((name) => readEnvironment({ [name]: text }))),
   'typed/ldap-server': ofText(['ldaps://dc.example.org:636/'], parseServer),
   'typed/ldap-name': ofText(['CN=Lee\\, Kim , OU=\\C3\\A9,dc=example'], foldDn),
+  'typed/radius-reply': {
+    samples: [Buffer.from(`02010026${'00'.repeat(16)}5012${'00'.repeat(16)}`, 'hex')],
+    run: (bytes) => [signedPacket(Buffer.alloc(20, 1), bytes, 'secret'), hasRightSignature(bytes, 'secret')],
+  },
+
   'typed/setting': ofText(
     [
       'blacklists.zones [{"zone":"bl.example","points":300}]',

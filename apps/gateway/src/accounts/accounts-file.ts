@@ -1,6 +1,6 @@
 import { domainOf, foldAddress, foldDomain, isAddress, isDomain } from '@postern/analyzers'
 import { ACCOUNT_TYPES } from '@postern/shared'
-import { atLine, type Line, splitAssignment } from '../settings/text-file.ts'
+import { atLine, type Line, splitAssignment, withoutComment } from '../settings/text-file.ts'
 
 /** A tenant's domains, accounts and aliases: what accounts.conf holds. */
 export interface Roster {
@@ -28,6 +28,13 @@ function checkedDomain(text: string): string {
   const domain = foldDomain(text.replace(/^@\s*/, ''))
   if (!isDomain(domain)) throw new Error(`"${text}" is not a domain`)
   return domain
+}
+
+/** An address may have `=` before its `@`. */
+function sidesOf(text: string): [string, string] {
+  const [, alias, owner] = /^(\*|[^@]+@[^@=]+)=([^@]+@[^@=]+)$/.exec(withoutComment(text)) ?? []
+  if (alias && owner?.includes('=')) return [alias.trim(), owner.trim()]
+  return splitAssignment(text, 'address=type, alias=address, @domain=1 or *=…')
 }
 
 /** Applies the lines of an accounts.conf, in order, to what a tenant has already. */
@@ -119,7 +126,7 @@ export function applyAccountsFile(
 
   for (const line of lines) {
     atLine(line, (text) => {
-      const [left, right] = splitAssignment(text, 'address=type, alias=address, @domain=1 or *=…')
+      const [left, right] = sidesOf(text)
       if (left.startsWith('@')) readDomain(left, right)
       else if (left !== '*') readUser(left, right, line.place)
       else if (/^\d*$/.test(right) && !UNKNOWN_POLICIES.has(right))

@@ -3,6 +3,8 @@ import { cleanLine } from '../database/clean-text.ts'
 import type { Transaction } from '../database/database.ts'
 import { containing, idCursor } from '../database/filters.ts'
 import type { AuditEvent } from '../database/generated/client.ts'
+import type { LayerStore } from '../settings/layer-store.ts'
+import { jailSection } from '../settings/sections.ts'
 import type { DetailedAccount } from './account-list.ts'
 import type { Actor } from './host-guard.ts'
 
@@ -12,13 +14,22 @@ export async function recordAudit(db: Transaction, event: Act): Promise<void> {
   await db.auditEvent.create({ data: { ...event, target: cleanLine(event.target) } })
 }
 
-export function auditCommandLine(
+/** Without a tenant it is an act on the installation, which hangs on the first tenant, if there is one yet. */
+export async function auditCommandLine(
   db: Transaction,
-  tenantId: string,
+  tenantId: string | undefined,
   action: string,
   target: string,
 ): Promise<void> {
-  return recordAudit(db, { tenantId, actor: 'command line', action, target })
+  const home = tenantId ?? (await db.tenant.findFirst({ orderBy: { id: 'asc' } }))?.id
+  if (home)
+    await recordAudit(db, { tenantId: home, actor: 'command line', action, target, forOperators: !tenantId })
+}
+
+export async function forgetOldAudit(db: Transaction, layers: LayerStore): Promise<void> {
+  const { auditDays } = await layers.read(jailSection, {})
+  if (auditDays > 0)
+    await db.auditEvent.deleteMany({ where: { at: { lt: new Date(Date.now() - auditDays * 86_400_000) } } })
 }
 
 export function describeAccount({ address, type, isOperator, usesRadius, aliases }: DetailedAccount): string {

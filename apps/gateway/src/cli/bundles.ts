@@ -4,6 +4,7 @@ import { InputError, messageOf } from '../errors.ts'
 import { loadCatalogue } from '../scanning/plugins.ts'
 import { installBundle, openBundle, removeBundle, shippedContent, signBundle } from '../settings/bundles.ts'
 import { decodeFile } from '../settings/file-encoding.ts'
+import { auditIn } from './audited.ts'
 import { withServices } from './context.ts'
 import { printJson, readText } from './terminal.ts'
 
@@ -37,17 +38,21 @@ const load = new Command('load')
       await (/^https?:\/\//i.test(source) ? download(source) : readText(source)),
       await readText(key),
     )
-    await withServices(async ({ database, catalogue }) => {
-      const unknown = await installBundle(database, catalogue, content)
+    await withServices(async (services) => {
+      const unknown = await installBundle(services.database, services.catalogue, content)
+      await auditIn(services, {}, 'Load a bundle', `version ${content.version}`)
       console.log(
         `Loaded version ${content.version}.${unknown.length > 0 ? ` Ignored lists that this Postern lacks: ${unknown.join(', ')}.` : ''}`,
       )
     })
   })
 
-const reset = new Command('reset')
-  .description('go back to the lists that came with Postern')
-  .action(() => withServices(({ database }) => database.transaction(removeBundle)))
+const reset = new Command('reset').description('go back to the lists that came with Postern').action(() =>
+  withServices(async (services) => {
+    await services.database.transaction(removeBundle)
+    await auditIn(services, {}, 'Remove the bundle', '')
+  }),
+)
 
 const draft = new Command('draft')
   .description('print the lists that came with Postern, as the content of a bundle')

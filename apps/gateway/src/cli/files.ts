@@ -1,9 +1,11 @@
+import { basename } from 'node:path'
 import type { ImportReport } from '@postern/shared'
 import { InputError } from '../errors.ts'
 import { toUtf8 } from '../settings/file-encoding.ts'
 import { fileKinds, kindOfFile } from '../settings/file-kinds.ts'
 import { writeLines } from '../settings/text-file.ts'
 import { type FileKind, importFile } from '../settings/transfer.ts'
+import { auditIn } from './audited.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { printJson, printLines, readInput } from './terminal.ts'
 
@@ -60,6 +62,9 @@ export const importCommand = layerCommand(
           { name: file, bytes },
           { scope, replace, isPreview, isOperator: true },
         )
+        const audited = kind.isOperatorOnly ? {} : scope
+        if (!isPreview)
+          await auditIn(services, audited, 'Import a file', `${basename(file)} as ${name}: ${report.summary}`)
         if (options.json) printJson({ kind: name, ...report })
         else printReport(name, report, isPreview)
       })

@@ -12,7 +12,9 @@ import {
 import { groupNames, syncDirectory, tryDirectory } from '../ldap/sync.ts'
 import type { Services } from '../services.ts'
 import { tenantOf } from '../settings/transfer.ts'
+import { auditIn } from './audited.ts'
 import { type LayerOptions, scopeOf, tenantCommand, wholeNumber, withServices } from './context.ts'
+import { changeInTenant } from './in-tenant.ts'
 import { printJson, printRows, printTable, readPassword, readText } from './terminal.ts'
 
 function withTenant(
@@ -94,6 +96,7 @@ set.action((name: string, options: LayerOptions) =>
     await services.database.transaction((tx) =>
       saveDirectory(services, tx, { tenantId, isOperator: true }, name, change.data),
     )
+    await auditIn(services, { tenantId }, 'Change a directory', name)
   }),
 )
 
@@ -147,9 +150,10 @@ const sync = namedCommand('sync', 'bring the accounts in line with it')
 
 const remove = namedCommand('remove', 'forget a directory; its accounts stay').action(
   (name: string, options: LayerOptions) =>
-    withTenant(options, ({ database }, tenantId) =>
-      database.transaction((tx) => removeDirectory(tx, tenantId, name)),
-    ),
+    changeInTenant(options, 'Remove a directory', async (tx, { tenantId }) => {
+      await removeDirectory(tx, tenantId, name)
+      return name
+    }),
 )
 
 export const ldapCommand = new Command('ldap').description(

@@ -3,8 +3,9 @@ import { Command } from 'commander'
 import { findSetting } from '../settings/catalogue.ts'
 import { recipientsSection } from '../settings/sections.ts'
 import { tenantOf } from '../settings/transfer.ts'
+import { changeSetting } from './audited.ts'
 import { type LayerOptions, scopeOf, tenantCommand, withServices } from './context.ts'
-import { printJson } from './terminal.ts'
+import { printJson, printLines } from './terminal.ts'
 
 const MEANINGS: Record<MailboxAnswer['answer'], string> = {
   exists: 'The mailbox exists',
@@ -19,7 +20,8 @@ function switchCommand(name: string, description: string, isOn: boolean): Comman
       const scope = await scopeOf(services, options)
       const wasOn = (await services.layers.read(recipientsSection, scope)).unknown === 'learn'
       if (isOn !== wasOn)
-        await services.editor.set(
+        await changeSetting(
+          services,
           scope,
           findSetting(services.catalogue, 'recipients.unknown'),
           isOn ? 'learn' : 'refuse',
@@ -38,7 +40,7 @@ const test = tenantCommand(
     withServices(async (services) => {
       const result = await services.learningMode.test(tenantOf(await scopeOf(services, options)), address)
       if (options.json) printJson(result)
-      else console.log(`${MEANINGS[result.answer]}: ${result.reply}`)
+      else printLines(`${MEANINGS[result.answer]}: ${result.reply}`)
       if (result.answer !== 'exists') process.exitCode = 1
     }),
   )

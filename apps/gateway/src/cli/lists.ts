@@ -4,9 +4,11 @@ import { InputError } from '../errors.ts'
 import type { Services } from '../services.ts'
 import { findList, type NamedList } from '../settings/catalogue.ts'
 import { keyOf, typedEntry } from '../settings/draft.ts'
-import type { Scope } from '../settings/layers.ts'
+import type { Layer, Scope } from '../settings/layers.ts'
 import { exportedLine } from '../settings/list-file.ts'
 import { matchList, refuseSecret } from '../settings/list-views.ts'
+import { entriesIn, planEntries } from '../settings/plan.ts'
+import { changeLayer } from './audited.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { printRows } from './terminal.ts'
 
@@ -20,6 +22,23 @@ function withList(
     const isImplied = list.layer === 'installation' && !options.tenant && !options.user
     await work(services, isImplied ? {} : await scopeOf(services, options), list)
   })
+}
+
+function changeList(
+  name: string,
+  options: LayerOptions,
+  changesFor: (list: NamedList, layers: Layer[]) => [string, string | null | undefined][],
+): Promise<void> {
+  return withList(name, options, (services, scope, list) =>
+    changeLayer(services, scope, (layers) => ({
+      lists: [planEntries(layers, list, new Map(changesFor(list, layers)))],
+    })),
+  )
+}
+
+function addition(list: NamedList, text: string): [string, string] {
+  const { key, value } = typedEntry(list, text)
+  return [key, value]
 }
 
 const listCommand = (name: string, description: string): Command =>
@@ -43,25 +62,13 @@ const show = listCommand('show', 'show the entries in force, and the layer of ea
 const add = listCommand('add', 'add entries, or change their points')
   .argument('<entry...>', 'as a line of the list’s file')
   .action((name: string, texts: string[], options: LayerOptions) =>
-    withList(name, options, ({ editor }, scope, list) =>
-      editor.add(
-        scope,
-        list,
-        texts.map((text) => typedEntry(list, text)),
-      ),
-    ),
+    changeList(name, options, (list) => texts.map((text) => addition(list, text))),
   )
 
 const remove = listCommand('remove', 'remove entries; an inherited one stays removed after upgrades')
   .argument('<entry...>')
   .action((name: string, texts: string[], options: LayerOptions) =>
-    withList(name, options, ({ editor }, scope, list) =>
-      editor.remove(
-        scope,
-        list,
-        texts.map((text) => keyOf(list, text)),
-      ),
-    ),
+    changeList(name, options, (list) => texts.map((text) => [keyOf(list, text), null])),
   )
 
 const check = listCommand('check', 'say whether an entry is in the list; exits 1 if not')
@@ -89,17 +96,17 @@ const copy = listCommand('copy', 'copy an entry, such as an inherited rule, unde
   .argument('<entry>')
   .argument('<name>')
   .action((name: string, text: string, newName: string, options: LayerOptions) =>
-    withList(name, options, async ({ editor }, scope, list) => {
-      const entry = (await editor.entries(scope, list)).get(keyOf(list, text))
+    changeList(name, options, (list, layers) => {
+      const entry = entriesIn(list, layers).get(keyOf(list, text))
       if (!entry) throw new InputError(`"${text}" is not in the list ${list.name}`)
-      await editor.add(scope, list, [typedEntry(list, exportedLine({ key: newName, value: entry.value }))])
+      return [addition(list, exportedLine({ key: newName, value: entry.value }))]
     }),
   )
 
 const restore = listCommand('restore', 'forget this layer’s change to an entry, and inherit it again')
   .argument('<entry>')
   .action((name: string, text: string, options: LayerOptions) =>
-    withList(name, options, ({ editor }, scope, list) => editor.restore(scope, list, keyOf(list, text))),
+    changeList(name, options, (list) => [[keyOf(list, text), undefined]]),
   )
 
 export const listsCommand = new Command('list')

@@ -4,7 +4,7 @@ import { methodOf } from '../login/methods.ts'
 import { describeLogin } from '../login/own-login.ts'
 import { signOutEverywhere } from '../login/sessions.ts'
 import { resetTwoStep } from '../login/two-step.ts'
-import { accountCommand, withAccount } from './one-account.ts'
+import { accountCommand, auditAccount, withAccount } from './one-account.ts'
 import { printJson, printTable } from './terminal.ts'
 
 interface Options {
@@ -39,8 +39,9 @@ const show = accountCommand('show', 'show how an account logs in, and where it i
 const signOut = accountCommand('sign-out', 'end every open login of an account')
   .option('--revoke-tokens', 'revoke its API tokens too')
   .action((address: string, options: Options) =>
-    withAccount(address, options, async ({ database }, account) => {
-      await signOutEverywhere(database.prisma, account, Boolean(options.revokeTokens))
+    withAccount(address, options, async (services, account) => {
+      await signOutEverywhere(services.database.prisma, account, Boolean(options.revokeTokens))
+      await auditAccount(services, account, 'Sign an account out')
       console.log(`${account.address} is signed out everywhere.`)
     }),
   )
@@ -49,17 +50,18 @@ const link = accountCommand('link', 'print a one-time link for choosing a passwo
   .option('--mail', 'mail it to the account instead')
   .action((address: string, options: Options) =>
     withAccount(address, options, async (services, account) => {
-      if (!options.mail)
-        return console.log((await createLink(services, services.database.prisma, account)).url)
-      await mailLink(services, account)
-      console.log(`A link for ${account.address} is queued.`)
+      const made = options.mail ? undefined : await createLink(services, services.database.prisma, account)
+      if (options.mail) await mailLink(services, account)
+      await auditAccount(services, account, 'Make a password link')
+      console.log(made?.url ?? `A link for ${account.address} is queued.`)
     }),
   )
 
 const twoStep = accountCommand('reset-two-step', 'turn off two-step login, as after a lost phone').action(
   (address: string, options: Options) =>
-    withAccount(address, options, async ({ database }, account) => {
-      await resetTwoStep(database.prisma, account)
+    withAccount(address, options, async (services, account) => {
+      await resetTwoStep(services.database.prisma, account)
+      await auditAccount(services, account, 'Reset two-step login')
       console.log(`Two-step login is off for ${account.address}.`)
     }),
 )

@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import { bayes, mergeInto } from '@postern/analyzers'
 import { Command } from 'commander'
 import { InputError } from '../errors.ts'
@@ -18,6 +19,7 @@ import type { Services } from '../services.ts'
 import { decodeFile, toUtf8 } from '../settings/file-encoding.ts'
 import { readLines } from '../settings/text-file.ts'
 import { counted } from '../settings/transfer.ts'
+import { auditIn } from './audited.ts'
 import { type LayerOptions, scopeOf, tenantCommand, withServices } from './context.ts'
 import { printJson, readInput, readText } from './terminal.ts'
 
@@ -57,7 +59,11 @@ const stats = modelCommand('stats', 'show what has been learned, and whether it 
   )
 
 const reset = modelCommand('reset', 'forget everything; for a tenant, its users’ personal layers too').action(
-  (options: LayerOptions) => withModel(options, ({ database }, owner) => resetModel(database, owner)),
+  (options: LayerOptions) =>
+    withModel(options, async (services, owner) => {
+      await resetModel(services.database, owner)
+      await auditIn(services, owner, 'Reset learning', '')
+    }),
 )
 
 const prune = modelCommand('prune', 'forget old words now; the server does so every night').action(
@@ -93,6 +99,7 @@ const importCommand = modelCommand(
         Object.assign(model, parseModel(text, kindOf(owner)))
         return tx.imprint.deleteMany({ where: { layer: layerOf(owner) } })
       })
+      await auditIn(services, owner, 'Import a model', basename(file))
       await printReadiness(services, owner, false)
     })
   })
@@ -105,6 +112,7 @@ const merge = modelCommand('merge', 'add an exported model to this one')
       await changeModel(services.database, owner, (model) =>
         mergeInto(model, parseModel(text, kindOf(owner))),
       )
+      await auditIn(services, owner, 'Merge a model', basename(file))
       await printReadiness(services, owner, false)
     })
   })

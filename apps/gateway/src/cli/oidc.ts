@@ -4,6 +4,7 @@ import { chooseTenant } from '../accounts/tenants.ts'
 import { InputError } from '../errors.ts'
 import { describeProvider, saveProvider } from '../login/oidc/provider.ts'
 import { removeServer } from '../login/server-store.ts'
+import { auditIn } from './audited.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
 import { printJson, readPassword, readText } from './terminal.ts'
 
@@ -47,6 +48,7 @@ const set = tenantCommand('set', 'set the provider; all but the secret is replac
     await withServices(async (services) => {
       const { id: tenantId } = await chooseTenant(services.database.prisma, options.tenant)
       await saveProvider(services, { tenantId, isOperator: true }, change.data)
+      await auditIn(services, { tenantId }, 'Set up single sign-on', issuer)
       const { redirectUri } = await describeProvider(services, tenantId)
       console.log(`Single sign-on is set. The provider must allow the redirect URI ${redirectUri}`)
     })
@@ -72,9 +74,10 @@ const show = tenantCommand('show', 'show the redirect URI and the settings, with
 
 const remove = tenantCommand('remove', 'turn single sign-on off, and end its logins').action(
   (options: LayerOptions) =>
-    withServices(async ({ database }) => {
-      const { id } = await chooseTenant(database.prisma, options.tenant)
-      await database.transaction((tx) => removeServer(tx, id, 'oidc'))
+    withServices(async (services) => {
+      const { id: tenantId } = await chooseTenant(services.database.prisma, options.tenant)
+      await services.database.transaction((tx) => removeServer(tx, tenantId, 'oidc'))
+      await auditIn(services, { tenantId }, 'Remove single sign-on', '')
       console.log('Single sign-on is off.')
     }),
 )

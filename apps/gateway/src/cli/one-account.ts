@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { auditCommandLine } from '../accounts/audit.ts'
 import { requireAccount } from '../accounts/tenants.ts'
 import type { Account } from '../database/generated/client.ts'
 import type { Services } from '../services.ts'
@@ -8,6 +9,12 @@ import { tenantCommand, withServices } from './context.ts'
 export function accountCommand(name: string, description: string): Command {
   return tenantCommand(name, description).argument('<address>')
 }
+
+export const auditAccount = (
+  services: Services,
+  { tenantId, address }: Account,
+  action: string,
+): Promise<void> => auditCommandLine(services.database.prisma, tenantId, action, address)
 
 export function withAccount(
   address: string,

@@ -4,6 +4,7 @@ import { chooseTenant } from '../accounts/tenants.ts'
 import { InputError } from '../errors.ts'
 import { tryRadius } from '../login/radius/ask.ts'
 import { removeServer } from '../login/server-store.ts'
+import { auditIn } from './audited.ts'
 import { type LayerOptions, tenantCommand, withServices } from './context.ts'
 import { readPassword } from './terminal.ts'
 
@@ -23,9 +24,10 @@ const test = tenantCommand('test', 'try a login, with a password from a prompt o
   )
 
 const remove = tenantCommand('remove', 'forget the servers and the secret').action((options: LayerOptions) =>
-  withServices(async ({ database }) => {
-    const { id } = await chooseTenant(database.prisma, options.tenant)
-    await database.transaction((tx) => removeServer(tx, id, 'radius'))
+  withServices(async (services) => {
+    const { id: tenantId } = await chooseTenant(services.database.prisma, options.tenant)
+    await services.database.transaction((tx) => removeServer(tx, tenantId, 'radius'))
+    await auditIn(services, { tenantId }, 'Remove RADIUS', '')
     console.log('RADIUS is removed.')
   }),
 )

@@ -24,12 +24,7 @@ function changeCommand(name: string, description: string, value: boolean | null)
         const changes = Object.fromEntries(ids.map((id) => [id, value]))
         await changeLocks(services, scope, changes)
         const target = `${options.user ?? 'default'}: ${describeLocks(changes)}`
-        await auditCommandLine(
-          services.database.prisma,
-          tenantOf({ tenantId: scope.tenantId }),
-          'Change restrictions',
-          target,
-        )
+        await auditCommandLine(services.database.prisma, scope.tenantId, 'Change restrictions', target)
       }),
     )
 }

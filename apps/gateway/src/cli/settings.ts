@@ -7,6 +7,7 @@ import { findSetting, type SettingDeclaration } from '../settings/catalogue.ts'
 import type { Scope } from '../settings/layers.ts'
 import { isLocked } from '../settings/locks.ts'
 import { shownSetting } from '../settings/section-views.ts'
+import { changeSetting } from './audited.ts'
 import { type LayerOptions, layerCommand, scopeOf, withServices } from './context.ts'
 import { printRows } from './terminal.ts'
 
@@ -48,15 +49,17 @@ const set = layerCommand('set', 'change a setting; it takes effect at once')
   .argument('<key>', 'such as score.spam')
   .argument('<json>', 'the new value')
   .action((key: string, text: string, options: LayerOptions) =>
-    withSetting(key, options, ({ editor }, scope, setting) =>
-      editor.set(scope, setting, parseValue(text, setting)),
+    withSetting(key, options, (services, scope, setting) =>
+      changeSetting(services, scope, setting, parseValue(text, setting)),
     ),
   )
 
 const reset = layerCommand('reset', 'go back to the inherited value')
   .argument('<key>', 'such as score.spam')
   .action((key: string, options: LayerOptions) =>
-    withSetting(key, options, ({ editor }, scope, setting) => editor.reset(scope, setting)),
+    withSetting(key, options, (services, scope, setting) =>
+      changeSetting(services, scope, setting, undefined),
+    ),
   )
 
 const list = layerCommand('list', 'show every setting, its value and the layer that it comes from')

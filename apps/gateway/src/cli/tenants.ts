@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises'
+import { open, rm } from 'node:fs/promises'
 import { pipeline } from 'node:stream/promises'
 import { type Limits, type TenantChange, tenantChangeSchema } from '@postern/shared'
 import { Command } from 'commander'
@@ -144,7 +144,11 @@ const exportCommand = new Command('export')
         'Export an organisation',
         'settings, lists and held mail',
       )
-      await pipeline(exportTenant(services, tenant), file.createWriteStream())
+      await pipeline(exportTenant(services, tenant), file.createWriteStream()).catch(async (error) => {
+        // Half an export must not pass for a whole one.
+        await rm(path, { force: true })
+        throw error
+      })
     }),
   )
 

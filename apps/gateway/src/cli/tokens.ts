@@ -3,8 +3,8 @@ import { Command, Option } from 'commander'
 import { InputError } from '../errors.ts'
 import { listTokens, mintToken, revokeToken } from '../login/tokens.ts'
 import { wholeNumber } from './context.ts'
-import { accountCommand, withAccount } from './one-account.ts'
-import { printJson, printRows } from './terminal.ts'
+import { accountCommand, auditAccount, withAccount } from './one-account.ts'
+import { printJson, printLines, printRows } from './terminal.ts'
 
 interface Options {
   tenant?: string
@@ -25,8 +25,9 @@ const create = accountCommand('create', 'print a new token, which is never shown
     const wanted = newTokenSchema.safeParse({ name, scope, isReadOnly: readOnly, days: days || null })
     if (!wanted.success)
       throw new InputError(wanted.error.issues.map((issue) => `${issue.path}: ${issue.message}`).join('; '))
-    return withAccount(address, options, async ({ database }, account) => {
-      const minted = await mintToken(database.prisma, account, wanted.data)
+    return withAccount(address, options, async (services, account) => {
+      const minted = await mintToken(services.database.prisma, account, wanted.data)
+      await auditAccount(services, account, 'Create a token')
       if (options.json) printJson(minted)
       else console.log(minted.token)
     })
@@ -54,9 +55,11 @@ const list = accountCommand('list', 'show an account’s tokens')
 const revoke = accountCommand('revoke', 'make a token stop working')
   .argument('<id>')
   .action((address: string, id: string, options: Options) =>
-    withAccount(address, options, async ({ database }, account) =>
-      console.log(`Revoked "${await revokeToken(database.prisma, account, id)}".`),
-    ),
+    withAccount(address, options, async (services, account) => {
+      const name = await revokeToken(services.database.prisma, account, id)
+      await auditAccount(services, account, 'Revoke a token')
+      printLines(`Revoked "${name}".`)
+    }),
   )
 
 export const tokenCommand = new Command('token')

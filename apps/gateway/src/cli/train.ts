@@ -1,7 +1,8 @@
 import type { Label } from '@postern/analyzers'
 import { InputError } from '../errors.ts'
 import { jailSources, type Labelled, sizeOf, trainFrom } from '../learning/bulk-training.ts'
-import { fileSource, imapSource } from '../learning/sources.ts'
+import { imapSource } from '../learning/imap-source.ts'
+import { fileSource } from '../learning/sources.ts'
 import { counted } from '../settings/transfer.ts'
 import { type LayerOptions, withServices } from './context.ts'
 import { modelCommand, modelOwnerOf, printReadiness } from './models.ts'
@@ -13,6 +14,10 @@ async function namedSources(names: Record<Label, string[]>): Promise<Labelled[]>
   for (const label of ['good', 'spam'] as const) {
     for (const name of names[label]) {
       const url = /^imaps?:\/\//i.test(name) ? URL.parse(name) : null
+      if (url?.password)
+        throw new InputError(
+          'Leave the password out of the URL: it is asked for, or read from standard input',
+        )
       if (url) password ??= await readPassword()
       sources.push({
         ...(url ? await imapSource(url, password ?? '') : await fileSource(name)),

@@ -1,5 +1,5 @@
 import type { Ldap } from '@postern/shared'
-import type { Client, Entry } from 'ldapts'
+import type { Client, Entry, SearchOptions } from 'ldapts'
 
 export type Searcher = Pick<Client, 'search'>
 
@@ -27,11 +27,14 @@ export interface DirectoryGroup {
   number: string | undefined
 }
 
-/** Below the 500 that OpenLDAP and the 1,000 that Active Directory allow by default. */
-const PAGED = { pageSize: 500 }
 const ACCOUNT_DISABLED = 2
 /** msExchRecipientTypeDetails: shared, room and equipment mailboxes, on site and remote. */
 const MAILBOX_TYPES = [2 ** 2, 2 ** 4, 2 ** 5, 2 ** 33, 2 ** 34, 2 ** 35].map(String)
+
+/** Pages are below the 500 that OpenLDAP and the 1,000 that Active Directory allow by default. Left alone, ldapts has the server give up after ten seconds. */
+export function inPages({ timeoutSeconds }: Ldap): SearchOptions {
+  return { paged: { pageSize: 500 }, timeLimit: Math.ceil(timeoutSeconds) }
+}
 
 function rawValues(entry: Entry, name: string): (string | Buffer)[] {
   return Object.entries(entry).flatMap<string | Buffer>(([key, values]) =>
@@ -95,9 +98,13 @@ export function toUser(entry: Entry, settings: Ldap): DirectoryUser {
 
 export async function readUsers(client: Searcher, settings: Ldap): Promise<DirectoryUser[]> {
   const { baseDn, userFilter, disabledFilter } = settings
-  const all = await client.search(baseDn, { filter: userFilter, paged: PAGED, ...userRequest(settings) })
+  const all = await client.search(baseDn, {
+    filter: userFilter,
+    ...inPages(settings),
+    ...userRequest(settings),
+  })
   const locked = disabledFilter
-    ? await client.search(baseDn, { filter: disabledFilter, paged: PAGED, attributes: ['1.1'] })
+    ? await client.search(baseDn, { filter: disabledFilter, ...inPages(settings), attributes: ['1.1'] })
     : undefined
   const disabled = new Set(locked?.searchEntries.map((entry) => entry.dn))
   return all.searchEntries.map((entry) => ({
@@ -137,7 +144,7 @@ export async function readGroups(
   ]
   const { searchEntries } = await client.search(baseDn, {
     filter: groupFilter,
-    paged: PAGED,
+    ...inPages(settings),
     attributes: ['cn', ...(withMembers ? details : [])],
     explicitBufferAttributes: [idAttribute, 'objectSid'],
   })

@@ -10,14 +10,22 @@ import { noGroupWarning } from './sync.ts'
 
 const FORMS = 'directory:group=type, @domain=directory, @alias-domain=@domain or alias=address'
 
+/** Up to the first type that ends the line or its data, since a group's name may have `=`, `#` or `;` in it. */
+const GROUP_LINE = /^([^:@=]+:.*?)= ?(\d+)(?: +[#;].*)?$/
+/** Each line is compared with those before it. */
+const MOST_LINES = 12_000
+const MOST_DIRECTORIES = 100
+
 interface Contents {
+  /** The type that a line has given to each directory's group. */
+  stated: Map<string, string>
   directories: Map<string, Ldap>
   /** Each domain that the file names, with its primary domain if it has one. */
   domains: Map<string, string | null>
 }
 
-function readLine({ directories, domains }: Contents, known: Map<string, Ldap>, text: string): void {
-  const [left, right] = splitAssignment(text, FORMS)
+function readLine({ directories, domains, stated }: Contents, known: Map<string, Ldap>, text: string): void {
+  const [left = '', right = ''] = GROUP_LINE.exec(text)?.slice(1) ?? splitAssignment(text, FORMS)
   function directory(typed: string): Ldap {
     const name = typed.trim().toLowerCase()
     const settings = directories.get(name) ?? known.get(name) ?? ldapSchema.parse({})
@@ -34,7 +42,11 @@ function readLine({ directories, domains }: Contents, known: Map<string, Ldap>, 
     if (!/^\d$/.test(right) || !TYPES_BY_STRENGTH.includes(Number(right)))
       throw new Error(`"${right}" is not an account type: use ${TYPES_BY_STRENGTH.join(', ')}`)
     if (!group) throw new Error('name the group after the colon')
-    const settings = directory(left.slice(0, left.indexOf(':')))
+    const name = left.slice(0, left.indexOf(':')).trim()
+    const id = `${name}:${group}`.toLowerCase()
+    if ((stated.get(id) ?? right) !== right) throw new Error(`${group} has another type on an earlier line`)
+    stated.set(id, right)
+    const settings = directory(name)
     settings.groups = [
       ...settings.groups.filter((each) => each.group.toLowerCase() !== group.toLowerCase()),
       { group, type: Number(right) },
@@ -72,21 +84,27 @@ async function importLdap(
   tenantId: string,
   { lines, replace, isOperator, ignore }: Reading,
 ): Promise<string> {
+  if (lines.length > MOST_LINES) throw new InputError(`ldap.conf has at most ${MOST_LINES} lines`)
   const stored = await loadDirectories(tx, tenantId)
   // The file holds no servers or passwords, so those stay even when it replaces the rest.
   const emptied = replace && { groups: [], domains: [], aliases: [] }
   const known = new Map(
     stored.map(({ name, settings }) => [name, structuredClone({ ...settings, ...emptied })]),
   )
-  const contents: Contents = { directories: new Map(), domains: new Map() }
+  const contents: Contents = { stated: new Map(), directories: new Map(), domains: new Map() }
   const firstLines = new Map<string, Line>()
   for (const line of lines) {
     atLine(line, (text) => readLine(contents, known, text))
+    if (contents.directories.size > MOST_DIRECTORIES)
+      throw new InputError(`${line.place}: a file names at most ${MOST_DIRECTORIES} directories`)
     for (const name of contents.directories.keys()) if (!firstLines.has(name)) firstLines.set(name, line)
   }
   await storeDomains(tx, tenantId, contents.domains, isOperator)
-  for (const { name } of stored)
-    if (replace && !contents.directories.has(name)) await removeDirectory(tx, tenantId, name)
+  for (const { name, settings } of replace ? stored : []) {
+    // One that has only its servers yet has no line in an export.
+    const hasLines = settings.groups.length + settings.domains.length + settings.aliases.length > 0
+    if (hasLines && !contents.directories.has(name)) await removeDirectory(tx, tenantId, name)
+  }
   for (const [name, settings] of contents.directories) {
     await saveDirectory(needs, tx, { tenantId, isOperator }, name, settings)
     const line = firstLines.get(name)

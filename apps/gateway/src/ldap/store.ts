@@ -66,6 +66,12 @@ export async function describeDirectories(db: Transaction, tenantId: string): Pr
   )
 }
 
+/** What is stored is read back through the schema. */
+function requireStorable(name: string, settings: Ldap): void {
+  const [issue] = ldapSchema.safeParse(settings).error?.issues ?? []
+  if (issue) throw new InputError(`The directory ${name}, ${issue.path.join('.')}: ${issue.message}`)
+}
+
 function checkSyntax({ ca, userFilter, groupFilter, disabledFilter }: Ldap): void {
   const checks: [string, string, (text: string) => unknown][] = [
     ['The certificate authority', ca, (text) => new X509Certificate(text)],
@@ -131,6 +137,7 @@ export async function saveDirectory(
   const name = typedName.trim().toLowerCase()
   if (!/^[a-z0-9][a-z0-9.-]{0,200}$/.test(name))
     throw new InputError(`"${typedName}" is not a directory’s name: use one such as example.local`)
+  requireStorable(name, given)
   checkSyntax(given)
   const servers = given.servers.map(parseServer)
   const settings = {

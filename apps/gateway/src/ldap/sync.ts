@@ -9,7 +9,7 @@ import type { Services } from '../services.ts'
 import { counted } from '../settings/transfer.ts'
 import { applySteps, loadAccounts, shareWithMembers } from './apply.ts'
 import { describeFault, withDirectory, withServer } from './connection.ts'
-import { readGroups, readUsers } from './entries.ts'
+import { inPages, readGroups, readUsers } from './entries.ts'
 import type { Snapshot } from './groups.ts'
 import { changesIn, objectionTo, planSync } from './plan.ts'
 import { findDirectory, inForce, loadDirectories, type StoredDirectory, type StoreNeeds } from './store.ts'
@@ -106,9 +106,11 @@ export async function syncDueDirectories(needs: Needs): Promise<void> {
   for (;;) {
     const [due] = (await pool.query<{ tenantId: string; name: string }>(TAKE_ONE_DUE)).rows
     if (!due) return
-    await syncDirectory(needs, await findDirectory(prisma, due.tenantId, due.name), 'apply').catch((error) =>
-      needs.log.error({ directory: due.name, cause: messageOf(error) }, 'a directory could not be synced'),
-    )
+    await findDirectory(prisma, due.tenantId, due.name)
+      .then((directory) => syncDirectory(needs, directory, 'apply'))
+      .catch((error) =>
+        needs.log.error({ directory: due.name, cause: messageOf(error) }, 'a directory could not be synced'),
+      )
   }
 }
 
@@ -120,7 +122,7 @@ export function tryDirectory(needs: StoreNeeds, directory: StoredDirectory): Pro
     try {
       const count = (filter: string): Promise<number> =>
         withServer(needs, directory, server, async (client) => {
-          return (await client.search(settings.baseDn, { filter, paged: true, attributes: ['1.1'] }))
+          return (await client.search(settings.baseDn, { filter, ...inPages(settings), attributes: ['1.1'] }))
             .searchEntries.length
         })
       const [users, groups] = [await count(settings.userFilter), await count(settings.groupFilter)]

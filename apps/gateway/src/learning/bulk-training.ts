@@ -50,15 +50,20 @@ async function* interleaved(sources: readonly Labelled[]): AsyncGenerator<[Label
     read: 0,
     iterator: source.messages[Symbol.asyncIterator](),
   }))
-  for (
-    let reader = readers[0];
-    reader;
-    reader = readers.sort((a, b) => a.read / (a.source.size || 1) - b.read / (b.source.size || 1))[0]
-  ) {
-    const next = await reader.iterator.next()
-    reader.read++
-    if (next.done) readers.shift()
-    else yield [reader.source, next.value]
+  try {
+    for (
+      let reader = readers[0];
+      reader;
+      reader = readers.sort((a, b) => a.read / (a.source.size || 1) - b.read / (b.source.size || 1))[0]
+    ) {
+      const next = await reader.iterator.next()
+      reader.read++
+      if (next.done) readers.shift()
+      else yield [reader.source, next.value]
+    }
+  } finally {
+    // After a fault, the others may still hold a connection.
+    for (const { iterator } of readers) await iterator.return?.()
   }
 }
 

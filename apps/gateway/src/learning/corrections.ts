@@ -11,12 +11,12 @@ import {
   splitAddress,
   withoutTag,
 } from '@postern/analyzers'
-import { AccountType } from '@postern/shared'
+
 import type { Database } from '../database/database.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
 import { Reply } from '../smtp/reply.ts'
 import { reportCampaign } from './campaigns.ts'
-import { befriend, type FriendshipNeeds, unfriend } from './friendships.ts'
+import { authorOf, befriend, type FriendshipNeeds, unfriend } from './friendships.ts'
 import { queueLesson } from './pending.ts'
 import { learningSection } from './section.ts'
 
@@ -109,10 +109,9 @@ export async function takeCorrection(
   sender: string,
   raw: Buffer,
 ): Promise<void> {
-  const owner = await needs.directory.owner(withoutTag(foldAddress(sender)))
-  const account = owner?.tenantId === tenantId && owner.type !== AccountType.inactive ? owner : undefined
+  const author = await authorOf(needs, tenantId, sender)
   // Anyone inside can write any envelope sender, so nobody gets a master's weight this way.
-  const correction = { tenantId, accountId: account?.id, isByMaster: false, label }
+  const correction = { tenantId, accountId: author?.accountId, isByMaster: false, label }
   const note = new Message(raw)
   if (sender === '' || isAutomatic(note)) return
   const { originals, addresses } = readForward(note)

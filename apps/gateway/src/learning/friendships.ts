@@ -1,4 +1,5 @@
-import { autoFriends, domainOf, isAddress, userKey } from '@postern/analyzers'
+import { autoFriends, domainOf, foldAddress, isAddress, userKey, withoutTag } from '@postern/analyzers'
+import { AccountType } from '@postern/shared'
 import type { Directory } from '../accounts/directory.ts'
 import type { SenderState } from '../senders/state.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
@@ -16,6 +17,20 @@ export interface User {
 
 /** Long enough that a reply to a spammer years later does not befriend them. */
 const UNFRIENDED_DAYS = 3650
+
+/** The tenant's active account that a message from inside names as its sender. An account's own name may have a plus. */
+export async function authorOf(
+  { directory }: FriendshipNeeds,
+  tenantId: string,
+  sender: string,
+): Promise<User | undefined> {
+  const address = foldAddress(sender)
+  const untagged = withoutTag(address)
+  const owner =
+    (await directory.owner(address)) ?? (untagged === address ? undefined : await directory.owner(untagged))
+  if (owner?.tenantId !== tenantId || owner.type === AccountType.inactive) return undefined
+  return { tenantId, accountId: owner.id }
+}
 
 /** Writing to someone does not undo a mark as spam; only `isDeliberate` does, as a release or a correction is. */
 export async function befriend(

@@ -6,11 +6,24 @@ export const MODEL_FORMAT = 1
 
 const amount = z.number().min(0)
 const byLabel = z.object({ good: amount, spam: amount })
+type WordRow = [word: string, good: number, spam: number, day: number]
+
+const isAmount = (value: unknown): boolean => Number.isFinite(value) && Number(value) >= 0
+
+/** Not a schema, which takes a third of a second for a tenant's words, on the thread that takes the mail. */
+function isWordRow(row: unknown): boolean {
+  if (!Array.isArray(row) || row.length !== 4) return false
+  return typeof row[0] === 'string' && isAmount(row[1]) && isAmount(row[2]) && Number.isFinite(row[3])
+}
+
 const fileSchema = z.object({
   format: z.literal(MODEL_FORMAT, `this Postern reads format ${MODEL_FORMAT}`),
   messages: byLabel,
   totals: byLabel,
-  words: z.array(z.tuple([z.string(), amount, amount, z.number()])),
+  words: z.custom<WordRow[]>(
+    (rows) => Array.isArray(rows) && rows.every(isWordRow),
+    'expected rows of a word, two counts and a day',
+  ),
   weights: z.string(),
 })
 

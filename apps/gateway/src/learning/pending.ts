@@ -1,8 +1,10 @@
-import { fileUnder, pruneWords } from '@postern/analyzers'
+import { fileUnder, pruneWords, share } from '@postern/analyzers'
+import { LRUCache } from 'lru-cache'
+import { v7 as uuid } from 'uuid'
 import type { Database, Transaction } from '../database/database.ts'
 import { compress, decompress } from '../jail/contents.ts'
 import type { LayerStore } from '../settings/layer-store.ts'
-import { changeModel, kindOf, layerOf, lockModels, type ModelOwner, today } from './model-store.ts'
+import { changeModel, kindOf, layerOf, loadModel, lockModels, type ModelOwner, today } from './model-store.ts'
 import { learningSection } from './section.ts'
 import { type Assignment, train } from './training.ts'
 
@@ -13,25 +15,38 @@ const WAIT_SECONDS = { automatic: 30, person: 0 }
 const MOST_WAITING = 300
 const MOST_IMPRINTS = 100_000
 
+/** Gives no row if there was no room. */
+const QUEUE = `
+  WITH added AS (
+    INSERT INTO pending_lessons (id, "tenantId", "accountId", teacher, label, sample)
+    SELECT $1::uuid, $2::uuid, $3::uuid, $4::text, $5::text, $6::bytea
+    WHERE $4::text <> 'automatic'
+      OR (SELECT count(*) FROM pending_lessons WHERE "tenantId" = $2::uuid AND label = $5::text) < ${MOST_WAITING}
+    RETURNING "tenantId")
+  SELECT graphile_worker.add_job('learn', json_build_object('tenantId', "tenantId"), job_key := $7::text,
+    job_key_mode := 'preserve_run_at', run_at := now() + make_interval(secs => $8::int))
+  FROM added`
+
+/** The tenants and labels that had no room a moment ago. In a flood, that spares nearly every message a query. */
+const full = new LRUCache<string, true>({ max: 1000, ttl: 5000 })
+
 /** Stores a lesson, for the tenant's model and any personal layer, and schedules its teaching. */
 export async function queueLesson(
   db: Transaction,
   { tenantId, accountId }: ModelOwner,
   { sample: { id, features }, label, teacher }: Assignment,
 ): Promise<void> {
-  if (
-    teacher === 'automatic' &&
-    (await db.pendingLesson.count({ where: { tenantId, label } })) >= MOST_WAITING
-  )
-    return
-  const sample = new Uint8Array(await compress(Buffer.from(JSON.stringify({ id, features }))))
-  await db.pendingLesson.create({
-    data: { tenantId, accountId, teacher, label, sample },
-    select: { id: true },
-  })
   const urgency = teacher === 'automatic' ? 'automatic' : 'person'
-  await db.$executeRaw`SELECT graphile_worker.add_job('learn', json_build_object('tenantId', ${tenantId}::text),
-    job_key := ${`learn ${urgency} ${tenantId}`}, job_key_mode := 'preserve_run_at', run_at := now() + make_interval(secs => ${WAIT_SECONDS[urgency]}))`
+  if (urgency === 'automatic' && full.has(tenantId + label)) return
+  const sample = await compress(Buffer.from(JSON.stringify({ id, features })))
+  const row = [uuid(), tenantId, accountId ?? null, teacher, label, sample]
+  const added = await db.$executeRawUnsafe(
+    QUEUE,
+    ...row,
+    `learn ${urgency} ${tenantId}`,
+    WAIT_SECONDS[urgency],
+  )
+  if (added === 0) full.set(tenantId + label, true)
 }
 
 export async function teachPending(database: Database, tenantId: string): Promise<void> {
@@ -51,7 +66,9 @@ export async function teachPending(database: Database, tenantId: string): Promis
       if (accountId) fileUnder(personal, accountId, assignment)
     }
     if (all.length > 0) await train(tx, { tenantId }, all)
-    for (const [accountId, assignments] of personal) await train(tx, { tenantId, accountId }, assignments)
+    const shared = personal.size > 0 ? share(await loadModel(tx, { tenantId })) : undefined
+    for (const [accountId, assignments] of personal)
+      await train(tx, { tenantId, accountId }, assignments, shared)
     await tx.pendingLesson.deleteMany({ where: { id: { in: rows.map((row) => row.id) } } })
     return rows.length
   })

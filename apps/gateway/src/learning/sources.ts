@@ -3,7 +3,7 @@ import { open, readdir, readFile, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { Readable } from 'node:stream'
-import { isLoopback } from '@postern/analyzers'
+
 import { InputError, messageOf } from '../errors.ts'
 
 export interface Source {
@@ -16,10 +16,17 @@ export interface Source {
 const BOOKKEEPING =
   /(^|\/)(tmp\/|\.(?!.*\/)|dovecot[.-]|courier|maildirfolder$|maildirsize$|subscriptions$)|\.(msf|json)$/
 
+const withoutMark = (bytes: Buffer): Buffer =>
+  bytes.toString('hex', 0, 3) === 'efbbbf' ? bytes.subarray(3) : bytes
+
 async function isMbox(path: string): Promise<boolean> {
   const file = await open(path)
-  const { buffer } = await file.read(Buffer.alloc(5), 0, 5, 0).finally(() => file.close())
-  return buffer.toString('latin1') === 'From '
+  const { buffer } = await file.read(Buffer.alloc(8), 0, 8, 0).finally(() => file.close())
+  if (/^(fffe|feff|d0cf11e0|504b0304|2142444e)/.test(buffer.toString('hex')))
+    throw new InputError(
+      `${path} is UTF-16 text, an archive or one of Outlook’s files. Save the mail as .eml files.`,
+    )
+  return withoutMark(buffer).toString('latin1').startsWith('From ')
 }
 
 /** A separator has a time in it, which tells it from a line of text that an old program left unquoted. */
@@ -46,7 +53,7 @@ async function* readMbox(source: string | Buffer): AsyncGenerator<Buffer> {
 async function* readFiles(paths: readonly string[]): AsyncGenerator<Buffer> {
   for (const path of paths) {
     if (await isMbox(path)) yield* readMbox(path)
-    else yield await readFile(path)
+    else yield withoutMark(await readFile(path))
   }
 }
 
@@ -73,42 +80,10 @@ export async function fileSource(path: string): Promise<Source> {
 
 /** One message or an mbox. */
 export async function uploadedSource(upload: Buffer): Promise<Source> {
-  const bytes = upload.toString('hex', 0, 3) === 'efbbbf' ? upload.subarray(3) : upload
+  const bytes = withoutMark(upload)
   const start = bytes.toString('latin1', 0, 200)
   if (!/^(From |[!-9;-~]+:)/.test(start))
     throw new InputError('This is neither a message nor an mbox. Save the mail as .eml files.')
   const messages = start.startsWith('From ') ? await Readable.from(readMbox(bytes)).toArray() : [bytes]
   return { size: messages.length, messages: Readable.from(messages) }
-}
-
-/** Reads `imaps://user@host/folder` without marking anything as seen. With `imap:`, STARTTLS is required unless the host is this machine. */
-export async function imapSource(url: URL, pass: string): Promise<Source> {
-  const { ImapFlow } = await import('imapflow')
-  const secure = url.protocol === 'imaps:'
-  const host = url.hostname.replace(/^\[|\]$/g, '')
-  const folder = decodeURIComponent(url.pathname.slice(1)) || 'INBOX'
-  const auth = { user: decodeURIComponent(url.username), pass }
-  const client = new ImapFlow({
-    host,
-    port: Number(url.port) || (secure ? 993 : 143),
-    secure,
-    ...(!secure && { doSTARTTLS: !isLoopback(host) }),
-    auth,
-    logger: false,
-  })
-  client.on('error', () => {})
-  try {
-    await client.connect()
-    const { exists } = await client.mailboxOpen(folder, { readOnly: true })
-    async function* read(): AsyncGenerator<Buffer> {
-      for await (const { source } of exists > 0 ? client.fetch('1:*', { source: true }) : [])
-        if (source) yield source
-      await client.logout()
-    }
-    return { size: exists, messages: read() }
-  } catch (error) {
-    client.close()
-    const said = error instanceof Error && 'responseText' in error ? `: ${error.responseText}` : ''
-    throw new InputError(`Cannot read ${folder} at ${url.host}: ${messageOf(error)}${said}`)
-  }
 }

@@ -66,10 +66,14 @@ export async function train(
   tx: Transaction,
   owner: ModelOwner,
   assignments: readonly Assignment[],
+  /** The tenant's model, if the caller has it loaded. */
+  loaded?: SharedModel,
 ): Promise<number> {
   const layer = layerOf(owner)
   const model = await loadModel(tx, owner)
-  const tenant = owner.accountId ? share(await loadModel(tx, { tenantId: owner.tenantId })) : undefined
+  const tenant = owner.accountId
+    ? (loaded ?? share(await loadModel(tx, { tenantId: owner.tenantId })))
+    : undefined
   const stored = await tx.imprint.findMany({
     where: { layer, sample: { in: assignments.map(({ sample }) => sample.id) } },
   })

@@ -38,7 +38,7 @@ function aliasesOf(
   isOurs: (address: string) => boolean,
   { ignore }: Reading,
 ): string[] {
-  const texts = aliases.split(/[;,+|\n]\s*(?=\w+:)|[;,|\n]|(?<=@\S+)\s+/).map((text) => text.trim())
+  const texts = aliases.split(/[;,+|\n]\s*(?=\w+:)|[;,|\n]|\s(?<=@\S+\s)\s*/).map((text) => text.trim())
   return texts.filter(Boolean).flatMap((text) => {
     const isMail = text.includes('@') && !/^(?!smtp:|mailto:)\w+:/i.test(text)
     const alias = isMail && atLine({ place, text }, addressIn)

@@ -1,8 +1,8 @@
-import { foldAddress, traps, withoutTag } from '@postern/analyzers'
+import { foldAddress, traps } from '@postern/analyzers'
 import type { Logger } from 'pino'
 import { reportCampaign, TRAP } from '../learning/campaigns.ts'
 import type { CorrectionNeeds } from '../learning/corrections.ts'
-import { befriend, noteSent } from '../learning/friendships.ts'
+import { authorOf, befriend, noteSent } from '../learning/friendships.ts'
 import { queueLesson } from '../learning/pending.ts'
 import { tellOperators } from '../responses/notices.ts'
 import type { Lesson } from '../scanning/job.ts'
@@ -36,9 +36,8 @@ async function noteCorrespondents(
   messageId: string | undefined,
   { sender, recipients }: Authorship,
 ): Promise<void> {
-  const author = await needs.directory.owner(withoutTag(foldAddress(sender)))
-  if (author?.tenantId !== tenantId) return
-  const user = { tenantId, accountId: author.id }
+  const user = await authorOf(needs, tenantId, sender)
+  if (!user) return
   if (messageId) await noteSent(needs, user, messageId)
   for (const address of recipients) await befriend(needs, user, foldAddress(address), false)
 }

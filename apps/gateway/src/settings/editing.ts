@@ -24,16 +24,13 @@ type StoringNeeds = { secrets: Secrets; hosts: HostGuard }
 export interface SettingsEditor {
   /** All of it or nothing. */
   save(scope: Scope, plan: Plan, by: Author): Promise<void>
-  /** As the operator. */
+  /** As the operator. Undefined goes back to the inherited value. */
   set(scope: Scope, declaration: SettingDeclaration, value: unknown): Promise<void>
-  /** Goes back to the inherited value. */
-  reset(scope: Scope, declaration: SettingDeclaration): Promise<void>
+
   entries(scope: Scope, list: NamedList): Promise<Map<string, ListHit>>
-  /** With `replace`, this layer's other entries go. */
-  add(scope: Scope, list: NamedList, entries: readonly ListEntry[], replace?: boolean): Promise<void>
+
+  add(scope: Scope, list: NamedList, entries: readonly ListEntry[]): Promise<void>
   remove(scope: Scope, list: NamedList, keys: readonly string[]): Promise<void>
-  /** Forgets what this layer says of an entry. */
-  restore(scope: Scope, list: NamedList, key: string): Promise<void>
 }
 
 export function ownerOf({ tenantId, accountId }: Scope): Owner {
@@ -112,15 +109,13 @@ export function createSettingsEditor(
   return {
     save,
     set,
-    reset: (scope, setting) => set(scope, setting, undefined),
+
     entries: async (scope, list) => entriesIn(list, await store.layersOf(scope)),
-    add: (scope, list, added, replace = false) =>
-      change(scope, (layers) => ({ lists: [planAdditions(layers, list, added, replace)] })),
+    add: (scope, list, added) =>
+      change(scope, (layers) => ({ lists: [planAdditions(layers, list, added, false)] })),
     remove: (scope, list, keys) =>
       change(scope, (layers) => ({
         lists: [planEntries(layers, list, new Map(keys.map((key) => [key, null])))],
       })),
-    restore: (scope, list, key) =>
-      change(scope, (layers) => ({ lists: [planEntries(layers, list, new Map([[key, undefined]]))] })),
   }
 }

@@ -11,15 +11,19 @@ const MARKS = [
   ['feff', 'utf-16be'],
   ['efbbbf', 'utf-8'],
 ] as const
-const WESTERN_LETTERS = 'À-ÖØ-öø-ÿŒœŠšŽžŸ'
-const WESTERN_SIGNS = '\u00a0€£¥¢§©®™°ªº«»¡¿‘’“”„–—…•·×½´µ'
-/** Other scripts, read as Windows-1252, come out as rare signs, as runs of accents, or as words without a plain letter. */
+const LETTERS = 'À-ÖØ-öø-ÿŒœŠšŽžŸ'
+const SIGNS = '€£¥¢§©®™°ªº•·×½´µ'
+const PUNCTUATION = '\u00a0«»¡¿‘’“”„–—…'
+const ODD_PAIR = `(?:[${LETTERS}][${LETTERS}${SIGNS}]|[${SIGNS}][${LETTERS}])`
+/** How another code page shows when it is read as Windows-1252. */
 const NOT_WESTERN = new RegExp(
   [
-    `[^\\0-\\x7f${WESTERN_LETTERS}${WESTERN_SIGNS}]`,
-    `[${WESTERN_LETTERS}]{4}`,
-    `(?<![A-Za-z${WESTERN_LETTERS}])(?=[^\\0-\\x7f]{2})[^\\0-\\x7f]{0,3}[${WESTERN_LETTERS}]{2}[^\\0-\\x7f]{0,3}(?![A-Za-z\\x80-\\uffff])`,
-    // What the two bytes of an accented letter in UTF-8 look like.
+    // A sign that Western text rarely has.
+    `[^\\0-\\x7f${LETTERS}${SIGNS}${PUNCTUATION}]`,
+    // A run of accents, or a word without a plain letter.
+    `[${LETTERS}]{4}`,
+    `(?<![A-Za-z\\x80-\\uffff])[^\\0-\\x7f]{0,3}${ODD_PAIR}[^\\0-\\x7f]{0,3}(?![A-Za-z\\x80-\\uffff])`,
+    // The two bytes of an accented letter in UTF-8.
     '[ÂÃ][\u00a0-¿]',
   ].join('|'),
 )

@@ -16,6 +16,8 @@ export function describe(schema: z.core.$ZodType): FieldSchema {
 const isObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
+const isSealed = (value: unknown): boolean => isObject(value) && typeof value.sealed === 'string'
+
 /** Replaces each secret in a value. `old` is the same place in another value; rows pair up by their first field. */
 function mapSecrets(
   field: FieldSchema,
@@ -65,7 +67,18 @@ export function keepSecrets(key: string, schema: z.core.$ZodType, value: unknown
 }
 
 export const sealSecrets = (secrets: Secrets, schema: z.core.$ZodType, value: unknown): Promise<unknown> =>
-  convertSecrets(schema, value, async (secret) => ({ sealed: await secrets.seal(String(secret)) }))
+  convertSecrets(schema, value, async (secret) =>
+    isSealed(secret) ? secret : { sealed: await secrets.seal(String(secret)) },
+  )
+
+export const mayHoldSecret = (schema: z.core.$ZodType): boolean =>
+  JSON.stringify(describe(schema)).includes('"secret":true')
+
+export function hasPlainSecret(schema: z.core.$ZodType, value: unknown): boolean {
+  const found: unknown[] = []
+  mapSecrets(describe(schema), value, (secret) => found.push(secret))
+  return !found.every(isSealed)
+}
 
 /** A value that was stored before it was declared secret is taken as it is. */
 export const openSecrets = (secrets: Secrets, schema: z.core.$ZodType, value: unknown): Promise<unknown> =>

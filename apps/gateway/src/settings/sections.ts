@@ -147,6 +147,12 @@ export const jailSection = defineSection({
       'Days of tracking',
       'How long the record of a message outlives the message.',
     ),
+    auditDays: setting(
+      count(0, 36_500).default(730),
+      'Days of the audit log',
+      'Older events are deleted once a day. 0 keeps them. It is the operator’s, so that no master can cover their tracks.',
+      'installation',
+    ),
   },
 })
 

@@ -70,7 +70,13 @@ export function splitAssignment(text: string, expected: string): [string, string
   const line = withoutComment(text)
   const at = line.lastIndexOf('=')
   if (at < 1) throw new Error(`expected ${expected}, but found "${text}"`)
-  return [line.slice(0, at).trim(), line.slice(at + 1).trim()]
+  return [
+    line.slice(0, at).trim(),
+    line
+      .slice(at + 1)
+      .trim()
+      .replace(/^"([^"]*)"$/, '$1'),
+  ]
 }
 
 export function writeLines(lines: readonly string[]): string {

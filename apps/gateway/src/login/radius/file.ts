@@ -2,6 +2,7 @@ import { type Radius, type RadiusChange, radiusChangeSchema, radiusSchema } from
 import type { z } from 'zod'
 import { InputError } from '../../errors.ts'
 import { formatHostPort } from '../../host-port.ts'
+import { readSwitch } from '../../moving-in/ini.ts'
 import type { Services } from '../../services.ts'
 import { atLine, type Line, withoutComment } from '../../settings/text-file.ts'
 import { counted, type FileKind, type Reading, tenantKind } from '../../settings/transfer.ts'
@@ -19,11 +20,6 @@ const KEYS = [
   'retries',
   'requiresignature',
 ]
-
-function readSwitch(text: string): boolean {
-  if (!/^(1|yes|true|on|0|no|false|off)$/i.test(text)) throw new Error(`expected 0 or 1, but found "${text}"`)
-  return /^(1|yes|true|on)$/i.test(text)
-}
 
 function readPort(text: string): number {
   if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new Error(`"${text}" is not a port from 0 to 65535`)

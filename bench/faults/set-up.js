@@ -66,7 +66,6 @@ export async function setUp({ seed, messages }, closers) {
     }),
   )
   const world = { seed, ledger, disk, clock, mailServer, dns, clamd, directory, installation }
-  await installation.start()
-  await configure(world)
+  await Promise.all([installation.start(), configure(world)])
   return world
 }

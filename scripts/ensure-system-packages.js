@@ -35,6 +35,8 @@ const missing = Object.entries({
   procmail: has('procmail'),
   freeradius: has('freeradius'),
   prometheus: has('promtool'),
+  // Without it, `npm run faults` leaves PostgreSQL's clock alone, and says so.
+  faketime: has('faketime') || !mayInstall,
 })
   .filter(([, isThere]) => !isThere)
   .map(([name]) => name)

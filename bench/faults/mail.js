@@ -27,7 +27,7 @@ export function mailFor(seed, number, subject) {
   const chance = chanceFor(seed, `mail ${number}`)
   const domain = chance.pick(SENDER_DOMAINS)
   const from = `n${number}@${domain}`
-  const to = chance.shuffle(USERS).slice(0, chance.pick([1, 1, 1, 1, 2, 3]))
+  const to = chance.shuffle(USERS).slice(0, chance.pick([1, 1, 1, 1, 1, 1, 1, 1, 2, 3]))
   const isSpam = subject === undefined && chance.below(5) === 0
   const paragraph = `${chance.shuffle(LINES).join('\r\n')}\r\n`
   const raw = letter({

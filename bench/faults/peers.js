@@ -1,20 +1,21 @@
 import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
+import { join } from 'node:path'
 import { startDnsServer } from '../../apps/gateway/test/rig/dns-server.js'
 import { group, person, startSlapd } from '../../apps/gateway/test/rig/slapd.js'
 import { SENDER_DOMAINS } from './mail.js'
 
 /** While it hangs it takes connections and says nothing. `recover` cuts those, as a restart would. */
-async function startService(serve) {
+async function startService(place, serve) {
   const service = { isHanging: false, held: new Set() }
   const server = createServer((socket) => {
     socket.on('error', () => {})
     if (service.isHanging) service.held.add(socket.resume())
     else serve(socket)
   })
-  await once(server.listen(0, '127.0.0.1').unref(), 'listening')
+  await once(server.listen(place).unref(), 'listening')
   return Object.assign(service, {
-    address: `127.0.0.1:${server.address().port}`,
+    address: place.path ?? `127.0.0.1:${server.address().port}`,
     recover() {
       service.isHanging = false
       for (const socket of service.held) socket.destroy()
@@ -24,8 +25,8 @@ async function startService(serve) {
 }
 
 /** A stand-in that finds every stream clean. A real clamd would take much of the run's processor time. */
-export function startClamd() {
-  return startService((socket) => {
+export function startClamd(folder) {
+  return startService({ path: join(folder, 'clamd.sock') }, (socket) => {
     let tail = ''
     socket.on('data', (bytes) => {
       tail = (tail + bytes.subarray(-5).toString('latin1')).slice(-5)
@@ -38,7 +39,7 @@ export function startClamd() {
 export async function startDirectory(folder) {
   const people = ['dora', 'emil'].map((name) => person(name, { mail: `${name}@example.org` }))
   const slapd = await startSlapd(folder, [...people, group('Staff', ['dora', 'emil'])])
-  const line = await startService((near) => {
+  const line = await startService({ host: '127.0.0.1', port: 0 }, (near) => {
     const far = connect(Number(new URL(slapd.url).port), '127.0.0.1').on('error', () => near.destroy())
     near.pipe(far).pipe(near)
   })

@@ -66,7 +66,9 @@ async function run(options, closers) {
     console.log(`${seconds.padStart(6)} s ${String(world.ledger.acknowledged).padStart(7)}  ${news}`)
   }
   const plan = planFaults(options, Boolean(world.disk))
+  const ticker = setInterval(tell, 10_000, '')
   await runUnderLoad(world, plan, options.messages, tell)
+  clearInterval(ticker)
   tell('the senders stop')
   await waitForQueue(world)
   report(options, plan, world.ledger, await audit(world.installation, world.ledger))

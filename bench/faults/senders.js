@@ -1,10 +1,22 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { dial, transact } from '../../apps/gateway/test/rig/smtp-client.js'
+import { dial, dotStuff } from '../../apps/gateway/test/rig/smtp-client.js'
 import { mailFor } from './mail.js'
 
-const CLIENTS = 16
-const REDIAL_MS = 100
-const TRICKLE_MS = 250
+const CLIENTS = 48
+const REDIAL_MS = 250
+const TRICKLE_MS = 750
+
+/** With PIPELINING, as Postfix sends. `reply` is the one that ended the transaction. */
+async function transact(session, { from, to, raw }) {
+  const commands = [`MAIL FROM:<${from}>`, ...to.map((address) => `RCPT TO:<${address}>`), 'DATA']
+  const replies = [await session.ask(commands.join('\r\n'))]
+  while (replies.length < commands.length) replies.push(await session.reply())
+  const rcpt = replies.slice(1, -1)
+  if (!replies[0].startsWith('250')) return { reply: replies[0], rcpt: [] }
+  if (!replies.at(-1).startsWith('354')) return { reply: rcpt.at(-1), rcpt }
+  const reply = await session.ask(dotStuff(raw))
+  return { reply, rcpt, id: /^250 .*Queued as (\S+)/.exec(reply)?.[1] }
+}
 
 /**
  * Clients that send as fast as the gateway answers, and only trickle while `isAhead()`. Nothing is sent

@@ -51,7 +51,7 @@ export async function setUp({ seed, messages }, closers) {
   const clock = own(createClock())
   const mailServer = own(await startMailServer(ledger))
   const dns = own(await startDns())
-  const clamd = await startClamd()
+  const clamd = await startClamd(folder)
   const directory = own(await startDirectory(folder))
   const installation = own(
     new Installation(folder, {

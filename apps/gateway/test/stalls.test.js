@@ -68,11 +68,11 @@ describe('back-pressure', () => {
     for (const subject of subjects) expect(postern.mailServer.containing(subject)).toHaveLength(1)
   })
 
-  test('messages that wait hold at most 512 MB; the next gets 451, until they are stored', async () => {
-    const receive = createReceiver()
+  test('messages that wait count towards the bytes that are held; past the limit the next gets 451, until they are stored', async () => {
+    const receive = createReceiver(16 * MB)
     const offer = (bytes, use) => receive(Readable.from([bytes]), 50 * MB, use)
     const stalled = []
-    const large = Buffer.alloc(32 * MB)
+    const large = Buffer.alloc(MB)
     const waiting = Array.from({ length: 16 }, () =>
       offer(large, () => new Promise((store) => stalled.push(store))),
     )

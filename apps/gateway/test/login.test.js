@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { typeOfGroups } from '../../../packages/shared/src/group-types.ts'
+import { inTurn, MOST_WAITING_HASHES } from '../src/accounts/login.ts'
 import { apiClient, logIn } from './rig/api.js'
 import { codeFor, statusOf, tryLogIn } from './rig/login.js'
 import { ACCOUNTS, PASSWORD, startPostern } from './rig/postern.js'
@@ -213,4 +214,17 @@ test('of the types that groups give, the strongest wins', () => {
   )
   expect(winners).toEqual(order)
   expect(typeOfGroups(mapping, ['other'])).toBeUndefined()
+})
+
+test('passwords are hashed two at a time, and only so many wait', async () => {
+  let [running, most] = [0, 0]
+  async function hash() {
+    most = Math.max(most, ++running)
+    await new Promise(setImmediate)
+    running--
+  }
+  const admitted = Array.from({ length: 2 + MOST_WAITING_HASHES }, () => inTurn(hash))
+  await expect(inTurn(hash)).rejects.toThrow('Too many people')
+  await Promise.all(admitted)
+  expect(most).toBe(2)
 })

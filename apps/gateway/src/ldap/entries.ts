@@ -47,7 +47,7 @@ const valuesOf = (entry: Entry, name: string): string[] => rawValues(entry, name
 export function foldDn(dn: string): string {
   return dn
     .replace(/\\([^0-9a-f])/gi, (_, sign: string) => `\\${sign.charCodeAt(0).toString(16)}`)
-    .replace(/\s*([,=])\s*/g, '$1')
+    .replace(/[^,=]+/g, (part) => part.trim())
     .replace(/(?:\\[0-9a-f]{2})+/gi, (run) =>
       Buffer.from(run.replaceAll('\\', ''), 'hex').toString().replaceAll(',', '\\,'),
     )

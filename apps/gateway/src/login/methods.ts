@@ -3,7 +3,7 @@ import type { LoginMethod } from '@postern/shared'
 import { isBuiltInPassword } from '../accounts/login.ts'
 import type { Transaction } from '../database/database.ts'
 import type { Account } from '../database/generated/client.ts'
-import { messageOf, NotLoggedIn } from '../errors.ts'
+import { messageOf, NotLoggedIn, TooManyAttempts } from '../errors.ts'
 import { isDirectoryPassword } from '../ldap/bind.ts'
 import type { Services } from '../services.ts'
 import { askRadius } from './radius/ask.ts'
@@ -53,6 +53,7 @@ export async function checkPassword(
   try {
     return (await CHECKS[method](services, account, password)) ? method : undefined
   } catch (error) {
+    if (error instanceof TooManyAttempts) throw error
     services.log.warn(
       { account: account.address, method, cause: messageOf(error) },
       'a password could not be checked',

@@ -12,13 +12,13 @@ import { Postern, startPostern } from './rig/postern.js'
 import { GTUBE } from './rig/smtp-client.js'
 
 const MB = 1024 * 1024
-/** Holds a scan for as long as a file exists, and fills the log's pipe on request. */
-const PLUGIN = `import { existsSync } from 'node:fs'
+/** Holds a scan for as long as a file exists, and on request writes to the log's pipe until that is full. */
+const PLUGIN = `import { existsSync, writeSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 export default {
   id: 'slow', title: 'Slow', help: 'Waits.', stage: 'content', settings: {}, findings: {},
   async analyze({ message }) {
-    if (message.subject === 'Chatter') console.error('x'.repeat(2_000_000))
+    if (message.subject === 'Chatter') for (;;) writeSync(2, 'x'.repeat(4096))
     while (existsSync(process.env.GATE)) await sleep(20)
     return []
   },
@@ -218,7 +218,7 @@ test('mail is committed to disk even where the server’s default is not to wait
 
 test('mail flows, and SIGTERM ends the process, while nobody reads its log', async () => {
   postern.server.stderr.pause()
-  for (const subject of ['Chatter', 'one', 'two', 'three'])
+  for (const subject of ['Chatter', 'Chatter', 'Chatter', 'Last'])
     expect((await postern.send({ subject })).reply).toMatch(/^250/)
   postern.server.kill()
   onTestFinished(() => postern.stop('SIGKILL'))

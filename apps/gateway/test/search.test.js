@@ -1,6 +1,7 @@
 import { parseSearch } from '@postern/shared'
 import fc from 'fast-check'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { matches } from '../src/jail/search/matcher.ts'
 import { logIn } from './rig/api.js'
 import { hold, indexed } from './rig/jail.js'
 import { searchesOver } from './rig/naive-search.js'
@@ -113,6 +114,13 @@ test.each([
 ])('a search has a limit in %s', async (_, most, queryOf) => {
   expect(await find(ann, queryOf(most))).toHaveLength(3)
   await expect(find(ann, queryOf(most + 1))).rejects.toThrow(new RegExp(`400 .* at most ${most}`))
+})
+
+test('a search that would hold up the mail is refused, and a long quotation is not', () => {
+  const everyFifteenth = (first) => Array.from({ length: 255 }, (_, index) => first + 15 * index)
+  const places = { the: everyFifteenth(1201), of: everyFifteenth(1203) }
+  expect(matches(parseSearch(`"${'the end of it '.repeat(5)} :15:10"`), places)).toBe(true)
+  expect(() => matches(parseSearch(`"${'the '.repeat(40)} :100:39"`), places)).toThrow('too loose')
 })
 
 test('any text parses, or is refused with a place', () => {

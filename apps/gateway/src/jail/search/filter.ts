@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { parseSearch, type Search, SearchFault } from '@postern/shared'
 import type { Transaction } from '../../database/database.ts'
 import { Prisma } from '../../database/generated/client.ts'
@@ -42,7 +43,13 @@ export function searchFilter(text: string, isReadable: Prisma.Sql): SearchFilter
       SELECT r.id, (SELECT json_object_agg(lexeme, positions) FROM unnest(${wanted})
         WHERE lexeme = ANY(${terms}::text[]) OR lexeme LIKE ANY(${prefixes}::text[])) AS places
       FROM recipients r JOIN search_texts s USING ("messageId") WHERE r.id = ANY(${ids}::uuid[])`
-    return new Set(rows.filter(({ places }) => matches(search, places ?? {})).map((row) => row.id))
+    const confirmed = new Set<string>()
+    for (const { id, places } of rows) {
+      if (matches(search, places ?? {})) confirmed.add(id)
+      // The mail gets its turn between two messages.
+      await nextTurn()
+    }
+    return confirmed
   }
 
   return {

@@ -1,10 +1,30 @@
 import type { Search } from '@postern/shared'
+import { InputError } from '../../errors.ts'
 import { STRETCHES } from './fields.ts'
 
 /** By term. */
 export type Places = Record<string, number[]>
 type Span = readonly [first: number, last: number]
 type Sequence = Extract<Search, { span: number }>
+
+/** One message being matched. */
+interface Reading {
+  places: Places
+  stepsLeft: number
+}
+
+/** For one message. This runs in the thread that takes the mail, and loose phrases of common words multiply. */
+const MOST_STEPS = 500_000
+/** Passing over a span costs far less than keeping an attempt. */
+const SPANS_A_STEP = 20
+
+function spend(reading: Reading, steps: number): void {
+  reading.stepsLeft -= steps
+  if (reading.stepsLeft < 0)
+    throw new InputError(
+      'That search is too loose. Use rarer words, a shorter distance or fewer expendable words.',
+    )
+}
 
 const distinct = (spans: Span[]): Span[] => [...new Map(spans.map((span) => [span.join(), span])).values()]
 
@@ -24,13 +44,15 @@ interface Attempt {
   justMissed: number
 }
 
-function phraseSpans({ parts, span, expendable }: Sequence, places: Places): Span[] {
+function phraseSpans({ parts, span, expendable }: Sequence, reading: Reading): Span[] {
   let attempts: Attempt[] = []
   for (const [index, part] of parts.entries()) {
-    const spans = spansOf(part, places)
+    const spans = spansOf(part, reading)
+    spend(reading, (attempts.length * spans.length) / SPANS_A_STEP)
     const next = new Map<string, Attempt>()
     // Of attempts that stand at the same place, the one that started last can be part of most.
     const keep = (attempt: Attempt): void => {
+      spend(reading, 1)
       const key = `${attempt.last} ${attempt.missed} ${attempt.justMissed}`
       if (attempt.missed <= expendable && attempt.first >= (next.get(key)?.first ?? 0)) next.set(key, attempt)
     }
@@ -47,9 +69,10 @@ function phraseSpans({ parts, span, expendable }: Sequence, places: Places): Spa
   return distinct(attempts.map(({ first, last }) => [first, last]))
 }
 
-function nearSpans({ parts, span, expendable }: Sequence, places: Places): Span[] {
-  const spansByPart = parts.map((part) => spansOf(part, places).sort((a, b) => a[1] - b[1]))
+function nearSpans({ parts, span, expendable }: Sequence, reading: Reading): Span[] {
+  const spansByPart = parts.map((part) => spansOf(part, reading).sort((a, b) => a[1] - b[1]))
   const starts = new Set(spansByPart.flat().map(([first]) => first))
+  spend(reading, (starts.size * spansByPart.flat().length) / SPANS_A_STEP)
   return [...starts].flatMap((start): Span[] => {
     const ends = spansByPart.flatMap(
       (spans) => spans.find(([first, last]) => first >= start && last < start + span)?.[1] ?? [],
@@ -58,16 +81,20 @@ function nearSpans({ parts, span, expendable }: Sequence, places: Places): Span[
   })
 }
 
-function spansOf(search: Search, places: Places): Span[] {
-  if (search.kind === 'word') return wordSpans(search, places)
-  if (search.kind === 'phrase') return phraseSpans(search, places)
-  if (search.kind === 'near') return nearSpans(search, places)
-  return distinct(search.parts.flatMap((part) => spansOf(part, places)))
+function spansOf(search: Search, reading: Reading): Span[] {
+  if (search.kind === 'word') return wordSpans(search, reading.places)
+  if (search.kind === 'phrase') return phraseSpans(search, reading)
+  if (search.kind === 'near') return nearSpans(search, reading)
+  return distinct(search.parts.flatMap((part) => spansOf(part, reading)))
+}
+
+function fits(search: Search, reading: Reading): boolean {
+  if (search.kind === 'all') return search.parts.every((part) => fits(part, reading))
+  if (search.kind === 'any') return search.parts.some((part) => fits(part, reading))
+  return spansOf(search, reading).length > 0
 }
 
 /** Settles what the index cannot: distances, and words that may be missing. */
 export function matches(search: Search, places: Places): boolean {
-  if (search.kind === 'all') return search.parts.every((part) => matches(part, places))
-  if (search.kind === 'any') return search.parts.some((part) => matches(part, places))
-  return spansOf(search, places).length > 0
+  return fits(search, { places, stepsLeft: MOST_STEPS })
 }

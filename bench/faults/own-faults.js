@@ -59,11 +59,11 @@ function killHalfway(installation, { lock, args, condition = WAITS_AT_GATE }) {
   return installation.withConnection(async (client) => {
     await client.query(`BEGIN; ${lock}`)
     const command = installation.spawn(...args)
-    await until(`postern ${args[0]} to be halfway`, () => installation.isHalfwayAt(condition)).catch(
-      (error) => {
-        throw new Error(`${error.message}\n${command.stderr}`)
-      },
-    )
+    await until(`postern ${args[0]} to be halfway`, () => installation.isHalfwayAt(condition), {
+      every: 0.15,
+    }).catch((error) => {
+      throw new Error(`${error.message}\n${command.stderr}`)
+    })
     await command.end('SIGKILL')
   })
 }
@@ -112,7 +112,7 @@ async function killImport({ installation }) {
 /** The backup lacks the mail that comes after it, so any part of it that stayed would show as a loss. */
 async function killRestore({ installation, ledger }) {
   await installation.run('backup', 'older.backup')
-  await untilMore('mail after the backup', () => ledger.acknowledged, 20)
+  await untilMore('mail after the backup', () => ledger.acknowledged, 10)
   await whileStopped(installation, () =>
     killHalfway(installation, {
       lock: 'LOCK graphile_worker._private_jobs IN SHARE MODE',

@@ -30,14 +30,17 @@ async function mailServerDrops({ mailServer }, { seconds }) {
   mailServer.onMessage = undefined
 }
 
-async function mailServerRefuses({ mailServer, seed }, { seconds }) {
+async function mailServerRefuses({ mailServer, installation, seed }, { seconds }) {
+  const failed = () => installation.sql(`SELECT FROM deliveries WHERE state = 'failed'`)
+  const before = await until('the database', failed)
   const given = new Set()
   mailServer.onRecipient = (number, address) => {
     const code = chanceFor(seed, `refusal ${number} ${address}`).pick([450, 550, undefined, undefined])
     given.add(code)
     return code
   }
-  await until('both kinds of refusal', () => given.has(450) && given.has(550))
+  const hasBitten = async () => given.has(450) && (await failed()).length > before.length
+  await until('a deferral, and a failure on record', hasBitten, { every: 0.3 })
   await pause(seconds)
   mailServer.onRecipient = undefined
 }

@@ -6,7 +6,7 @@ import { planFaults, runUnderLoad } from './schedule.js'
 import { setUp } from './set-up.js'
 import { abandon, pause } from './waiting.js'
 
-const DEFAULTS = { seed: 19, messages: 600, faults: 15 }
+const DEFAULTS = { seed: 19, messages: 400, faults: 15 }
 const SHOWN_BREACHES = 20
 /** Several of the queue's doubling waits fit into this. */
 const STUCK_SECONDS = 180

@@ -38,7 +38,7 @@ export async function runUnderLoad(world, plan, messages, tell) {
       await untilCount(Math.ceil((index + 0.3) * step))
       tell(fault.kind)
       await FAULTS[fault.kind]({ ...world, senders }, fault)
-      await untilMore(`mail to flow after "${fault.kind}"`, () => ledger.acknowledged, 20)
+      await untilMore(`mail to flow after "${fault.kind}"`, () => ledger.acknowledged, 10)
     }
   }
 

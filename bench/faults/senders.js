@@ -4,7 +4,7 @@ import { mailFor } from './mail.js'
 
 const CLIENTS = 48
 const REDIAL_MS = 250
-const TRICKLE_MS = 750
+const TRICKLE_MS = 1500
 
 /** With PIPELINING, as Postfix sends. `reply` is the one that ended the transaction. */
 async function transact(session, { from, to, raw }) {

@@ -37,14 +37,14 @@ async function findingsOf(mail) {
 describe('the command line and the nightly job', () => {
   test('changes are audited without their values, and the installation’s only for operators', async () => {
     await postern.set('paypal.secret', 'hush')
-    await postern.run('list', 'add', 'spammers', 'audited.example', '--user', 'bob@example.org')
-    await postern.import('spammers', 'audited.example', '--installation')
+    await postern.run('list', 'add', 'goodwords', 'audited.example', '--user', 'bob@example.org')
+    await postern.import('goodwords', 'audited.example', '--installation')
     const events = await postern.sql(
       'SELECT target, "forOperators" FROM audit_events ORDER BY id DESC LIMIT 3',
     )
     expect(events.map(Object.values)).toEqual([
-      ['- as spammers: 1 entry', true],
-      ['bob@example.org: spammers: +audited.example', false],
+      ['- as goodwords: 1 entry', true],
+      ['bob@example.org: goodwords: +audited.example', false],
       ['paypal.secret', false],
     ])
   })
@@ -59,7 +59,7 @@ describe('the command line and the nightly job', () => {
       .poll(() => postern.sql(`SELECT value FROM settings WHERE key = 'paypal.secret'`))
       .toEqual([{ value: { sealed: expect.not.stringContaining('hush') } }])
     expect(await postern.sql(`SELECT target FROM audit_events WHERE at < now() - interval '1 day'`)).toEqual([
-      { target: 'bob@example.org: spammers: +audited.example' },
+      { target: 'bob@example.org: goodwords: +audited.example' },
     ])
   })
 })

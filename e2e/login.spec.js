@@ -74,6 +74,16 @@ test('a restricted user is remembered, changes their password, makes a token and
   await expect(page.getByRole('table', { name: 'Logins' }).locator('tbody tr')).toHaveCount(1)
 })
 
+test('a log-out that does not reach the server says so', async ({ page }) => {
+  await openAs(page, postern, at('master'))
+  await page.route('**/session', (route) =>
+    route.request().method() === 'DELETE' ? route.abort() : route.continue(),
+  )
+  await logOut(page, 'master')
+  await expect(page.getByText('You are still logged in')).toBeVisible()
+  await expect(accountButton(page, 'master')).toBeVisible()
+})
+
 test('a master invites a user, who chooses a password and later resets it', async ({ page }) => {
   await openAs(page, postern, at('master'), '/organisation/login?tab=welcome')
   await fill(page, 'Subject', 'Hello {email}')

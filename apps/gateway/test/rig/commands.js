@@ -12,7 +12,7 @@ export function runCold({ args, input, env, cwd }) {
       process.execPath,
       [BIN, ...args],
       { env, cwd, maxBuffer: 1 << 28 },
-      (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }),
+      (error, stdout, stderr) => resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
     )
     child.stdin.on('error', () => {}).end(input)
   })

@@ -1,6 +1,7 @@
 import type { Installation, Login, Session } from '@postern/shared'
 import { type UseMutationResult, type UseQueryResult, useMutation, useQuery } from '@tanstack/react-query'
-import { api, queryClient } from '../app/api.ts'
+import { ApiError, api, queryClient } from '../app/api.ts'
+import { showError } from '../app/requests.ts'
 
 /** Null when nobody is logged in. */
 export function useSession(enabled = true): UseQueryResult<Session | null> {
@@ -33,6 +34,14 @@ export function useLogIn(): UseMutationResult<Session, Error, Login> {
   })
 }
 
+/** If the server was not reached the login lives on, and the form must not suggest otherwise. */
 export function useLogOut(): UseMutationResult<void, Error, void> {
-  return useMutation({ mutationFn: () => api('DELETE', '/session'), onSettled: () => switchSession(null) })
+  return useMutation({
+    mutationFn: () => api('DELETE', '/session'),
+    onSuccess: () => switchSession(null),
+    onError: (error) =>
+      error instanceof ApiError && error.status === 401
+        ? switchSession(null)
+        : showError(new Error(`You are still logged in. ${error.message}`)),
+  })
 }

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import type * as Outlook from '@kenjiuno/msgreader'
 import { Message } from '@postern/analyzers'
 import MailComposer from 'nodemailer/lib/mail-composer'
+import { boundReading, type CompoundReader } from './compound-file.ts'
 
 // Its default export is hidden behind a second `default` when imported as a module.
 const { default: MsgReader }: typeof Outlook = createRequire(import.meta.url)('@kenjiuno/msgreader')
@@ -14,6 +15,7 @@ function htmlOf({ bodyHtml, html }: Outlook.FieldsData): string | Buffer | undef
 
 async function convert(file: Uint8Array): Promise<Buffer | undefined> {
   const reader = new MsgReader(new Uint8Array(file).buffer)
+  boundReading((reader as unknown as { reader: CompoundReader }).reader, file.length)
   reader.parserConfig = { ansiEncoding: 'windows-1252' }
   const data = reader.getFileData()
   const address = data.senderSmtpAddress ?? data.sentRepresentingSmtpAddress ?? data.senderEmail

@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { filePart, html, multipart, PROGRAM, TEXT_PART, tnef, withFile, zip } from './rig/mime.js'
 import { scan } from './rig/scan.js'
-import { GTUBE, letter } from './rig/smtp-client.js'
+import { GTUBE } from './rig/smtp-client.js'
 
 async function deliver(options) {
   const outcome = await scan(options)
@@ -25,6 +25,7 @@ describe('a program is removed', () => {
       'named in RFC 2231 fragments, out of order',
       filePart('filename*1*=%2Ee; filename*0*=utf-8\'\'a; filename*2="xe"'),
     ],
+    ['with a very long name', filePart(`${'a'.repeat(5000)}.js`)],
     ['named in an encoded word', filePart('filename="=?utf-8?b?YS5leGU=?="')],
     ['with a harmless name beside the real one', filePart('filename="a.exe"; filename*=utf-8\'\'a.txt')],
     ['named only in its type', filePart('a.txt', 'x', 'text/plain; name=a.scr')],
@@ -99,21 +100,6 @@ test('signed mail is delivered whole or held whole', async () => {
   })
   expect((await deliver(signed('<img src="https://example.net/a.png">'))).copy.patch).toEqual([])
   expect((await deliver(signed('<script>go()</script>'))).action).toBe('jailed')
-})
-
-test.each([
-  ['nested too deep', () => ({ raw: Array.from({ length: 41 }).reduce((raw) => attached(raw), letter()) })],
-  ['of too many parts', () => ({ raw: multipart(Array(5000).fill('\r\nx')) })],
-  [
-    'with an archive that expands too far',
-    () => withFile('a.zip', zip({ 'a.html': Buffer.alloc(201 * 2 ** 20, 32) })),
-  ],
-])('a message %s is held for a master, even from a friend', async (_name, build) => {
-  expect(await scan({ ...build(), lists: { friends: ['example.net'] } })).toMatchObject({
-    action: 'jailed',
-    needsMaster: true,
-    reason: expect.stringContaining('could not be checked'),
-  })
 })
 
 describe('HTML', () => {

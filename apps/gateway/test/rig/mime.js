@@ -27,12 +27,13 @@ export const TEXT_PART = 'Content-Type: text/plain\r\n\r\nThe notes from this mo
 
 export const withFile = (...file) => ({ raw: multipart([TEXT_PART, filePart(...file)]) })
 
-export function zip(files) {
+export function zip(files, options) {
   return Buffer.from(
     zipSync(
       Object.fromEntries(
         Object.entries(files).map(([name, bytes]) => [name, new Uint8Array(Buffer.from(bytes))]),
       ),
+      options,
     ),
   )
 }

@@ -46,6 +46,7 @@ export async function scan({
   client,
   trap,
   trusted,
+  skip,
   ...content
 } = {}) {
   const organisation = { id: 'tenant', domains: ['example.org'] }
@@ -62,6 +63,7 @@ export async function scan({
     addressees: [
       {
         layers,
+        skip,
         recipient: {
           address: 'ann@example.org',
           ownAddresses: ['ann@example.org', 'sales@example.org'],

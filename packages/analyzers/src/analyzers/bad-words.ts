@@ -1,13 +1,16 @@
 import { z } from 'zod'
 import { defineAnalyzer, quote } from '../contract/analyzer.ts'
+import { abstainWhere } from '../contract/raise.ts'
 import { pointsSchema, setting } from '../contract/settings.ts'
 import shipped from '../data/bad-words.json' with { type: 'json' }
+import { LONGEST_TEXT } from '../html/document.ts'
 import { pointsOf } from '../lists/list.ts'
 import { phraseList } from '../lists/phrase-list.ts'
 import { linesOf } from '../lists/shipped.ts'
 
 /** In a longer text, a shipped phrase is more likely to be there by chance. */
 const ORDINARY_LENGTH = 3000
+const TEXT_CUT = `Only the first ${LONGEST_TEXT} characters of its text were judged.`
 
 export const badWords = defineAnalyzer({
   id: 'badwords',
@@ -41,7 +44,7 @@ export const badWords = defineAnalyzer({
     const hits = lists.badwords.find(message.searchable)
     const share = settings.discountLongText ? Math.min(1, (ORDINARY_LENGTH / message.text.length) ** 0.75) : 1
     let room = settings.shippedCap
-    return hits.flatMap((hit) => {
+    const found = hits.flatMap((hit) => {
       const raised = {
         code: 'bad-word',
         points: pointsOf(hit),
@@ -53,5 +56,6 @@ export const badWords = defineAnalyzer({
       room -= points
       return points === 0 ? [] : { ...raised, points }
     })
+    return [...found, ...abstainWhere(message.hasMoreText, TEXT_CUT)]
   },
 })

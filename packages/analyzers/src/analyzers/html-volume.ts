@@ -1,10 +1,13 @@
 import { z } from 'zod'
 import { defineAnalyzer } from '../contract/analyzer.ts'
+import { abstainWhere } from '../contract/raise.ts'
 import { capSetting, setting } from '../contract/settings.ts'
+import { DEEPEST_HTML } from '../html/document.ts'
 
 /** At the middle sensitivity, text is loud when this share of it is. */
 const LOUD_SHARE = 0.25
 const MIDDLE = 5
+const TOO_DEEP = `Its HTML is nested more than ${DEEPEST_HTML} deep, and how it looks below that was not judged.`
 
 export const htmlVolume = defineAnalyzer({
   id: 'htmlvolume',
@@ -42,12 +45,14 @@ export const htmlVolume = defineAnalyzer({
       ['large-fonts', total((document) => document.largeLetters) / letters, 'large type'],
       ['loud-colours', total((document) => document.loudLetters) / letters, 'loud colours'],
     ] as const
-    return measures
+    const found = measures
       .filter(([, share]) => share >= enough)
       .map(([code, share, what]) => ({
         code,
         times: Math.min(2, share / enough),
         detail: `${Math.min(100, Math.ceil(100 * share))}% of its text is in ${what}.`,
       }))
+    const isTooDeep = documents.some((document) => document.isTooDeep)
+    return [...found, ...abstainWhere(isTooDeep, TOO_DEEP)]
   },
 })

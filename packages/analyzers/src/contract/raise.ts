@@ -1,4 +1,4 @@
-import type { Raised } from './analyzer.ts'
+import { ABSTAINED, type Raised } from './analyzer.ts'
 
 /** For checks that are a condition and a sentence: raises each code whose entry is a sentence. */
 export function raiseWhere<Code extends string>(
@@ -10,4 +10,9 @@ export function raiseWhere<Code extends string>(
     if (detail) raised.push({ code, detail })
   }
   return raised
+}
+
+/** A note without points, for when a limit left part of the message unjudged. */
+export function abstainWhere(isPastLimit: boolean, detail: string): Raised<never>[] {
+  return isPastLimit ? [{ code: ABSTAINED, detail }] : []
 }

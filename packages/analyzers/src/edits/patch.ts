@@ -1,5 +1,5 @@
 import { encodeWord } from 'nodemailer/lib/mime-funcs'
-import { findField } from '../message/header-block.ts'
+import { everyField, findField } from '../message/header-block.ts'
 import type { Message } from '../message/message.ts'
 import { ancestorsOf, type Part } from '../message/parts.ts'
 import { applyCuts, type Edit, inOrder, type Splice } from './edit.ts'
@@ -78,9 +78,13 @@ function prefixSubject(message: Message, text: string): Splice[] {
 }
 
 export function removeFields(message: Message, shouldGo: (name: string, value: string) => boolean): Splice[] {
-  return message.fields
-    .filter((field) => shouldGo(field.name, field.raw))
-    .map(({ start, end }) => ({ start, end, text: '' }))
+  const { headers } = message.structure.root
+  const splices: Splice[] = []
+  // A header past the limits still goes out when it is released, or not analysed.
+  for (const { name, raw, start, end } of headers.isCut ? everyField(message.raw, headers) : headers.fields) {
+    if (shouldGo(name, raw)) splices.push({ start, end, text: '' })
+  }
+  return splices
 }
 
 function editPart(message: Message, part: Part, edits: Edit[]): Splice[] {
@@ -93,6 +97,17 @@ function editPart(message: Message, part: Part, edits: Edit[]): Splice[] {
   return replaceBody(message, part, 'text/html', applyCuts(source, cuts), [])
 }
 
+function partToEdit(message: Message, index: number): Part {
+  const part = message.structure.parts[index]
+  if (part?.source !== message.raw) throw new Error(`part ${index} cannot be edited in place`)
+  return part
+}
+
+/** Throws for an edit that `patchFor` could not place, while its analyzer can still be blamed. */
+export function checkEdit(message: Message, edit: Edit): void {
+  if (edit.kind !== 'remove-header' && edit.kind !== 'prefix-subject') partToEdit(message, edit.part)
+}
+
 /** Turns edits into byte ranges of the message. What they do not name keeps its bytes. */
 export function patchFor(message: Message, edits: readonly Edit[]): Splice[] {
   const splices: Splice[] = []
@@ -102,10 +117,7 @@ export function patchFor(message: Message, edits: readonly Edit[]): Splice[] {
     else if (edit.kind === 'prefix-subject') splices.push(...prefixSubject(message, edit.text))
     else byPart.set(edit.part, [...(byPart.get(edit.part) ?? []), edit])
   }
-  for (const [index, partEdits] of byPart) {
-    const part = message.structure.parts[index]
-    if (part?.source !== message.raw) throw new Error(`Part ${index} cannot be edited in place`)
-    splices.push(...editPart(message, part, partEdits))
-  }
+  for (const [index, partEdits] of byPart)
+    splices.push(...editPart(message, partToEdit(message, index), partEdits))
   return inOrder(splices)
 }

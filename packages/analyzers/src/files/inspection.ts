@@ -2,6 +2,7 @@ import { fileTypeFromBuffer } from 'file-type'
 import fileTypes from '../data/file-types.json' with { type: 'json' }
 import { framesAndFormsIn, scriptIn } from '../html/active-content.ts'
 import { readHtml } from '../html/document.ts'
+import { TOO_MUCH_HTML } from '../html/limits.ts'
 import { decodeText } from '../message/charset.ts'
 import { toCrlf } from '../message/line-ends.ts'
 import type { Message } from '../message/message.ts'
@@ -9,7 +10,7 @@ import { decodedBody, type Part, readStructure } from '../message/parts.ts'
 import { decodeBase64, decodeUuencode } from '../message/transfer-encoding.ts'
 import { extensionOf } from './file-names.ts'
 import { TNEF_SIGNATURE, unpackTnef } from './tnef.ts'
-import { listZip } from './zip.ts'
+import { listZip, type ZipEntry } from './zip.ts'
 
 export const ARCHIVE_LIMITS = { depth: 5, files: 20_000, bytes: 200 * 1024 * 1024 } as const
 
@@ -19,7 +20,7 @@ export interface FoundFile {
   /** The type that the message gives it, and the extension and type that its bytes show. */
   declaredType: string
   sniffed: { ext: string; mime: string } | undefined
-  traits: Set<'macro' | 'script' | 'encrypted' | 'damaged'>
+  traits: Set<'macro' | 'script' | 'encrypted' | 'opaque' | 'damaged'>
 }
 
 export interface Inspection {
@@ -37,6 +38,8 @@ interface Source {
 }
 
 class PastLimit extends Error {}
+
+const tooManyFiles = (): Error => new PastLimit(`it holds more than ${ARCHIVE_LIMITS.files} files`)
 
 /** What file-type needs. */
 const HEAD_BYTES = 4100
@@ -77,6 +80,7 @@ function hasScript(bytes: Buffer): boolean {
   const isUtf16 = /^(fffe|feff)/.test(bytes.toString('hex', 0, 2))
   const source = decodeText(bytes, isUtf16 ? 'utf-16' : '')
   const page = readHtml(source)
+  if (page.isUnread) throw new PastLimit(TOO_MUCH_HTML)
   const asksForPassword = framesAndFormsIn(page).length > 0 && /type=["']?password/i.test(source)
   // In XML a script element may have any prefix.
   return scriptIn(page).length > 0 || asksForPassword || /<\w{1,40}:script\b/i.test(source)
@@ -93,37 +97,49 @@ function sourcesOf(part: Part): Source[] {
       ? decodedBody(part).toString('latin1')
       : ''
   if (text === '') return []
-  return [...text.matchAll(UUENCODED)]
-    .slice(0, 100)
-    .map((match) => inMemory([match[1] ?? ''], '', decodeUuencode(text.slice(match.index))))
+  const starts: RegExpExecArray[] = []
+  for (const start of text.matchAll(UUENCODED))
+    if (starts.push(start) > ARCHIVE_LIMITS.files) throw tooManyFiles()
+  return starts.map(({ 1: name = '', index }, at) =>
+    inMemory([name], '', decodeUuencode(text.slice(index, starts[at + 1]?.index))),
+  )
 }
 
 /** Looks into every attachment, and into the zip files, TNEF files and messages inside it. */
 export async function inspectFiles(message: Message): Promise<Inspection> {
   const left = { ...ARCHIVE_LIMITS } as { files: number; bytes: number }
 
+  /** The bytes read count too, since many entries can point at the same ones. */
+  function spend(unpacked: Buffer | undefined, bytesRead = 0): Buffer {
+    left.bytes -= Math.max(bytesRead, unpacked?.length ?? 0)
+    if (!unpacked || left.bytes < 0)
+      throw new PastLimit(`its archives expand to more than ${ARCHIVE_LIMITS.bytes / 2 ** 20} MB`)
+    return unpacked
+  }
+
+  function unpack(archive: FoundFile, entry: ZipEntry): Source {
+    const head = entry.head()
+    if (!head) archive.traits.add('damaged')
+    if (entry.isOpaque) archive.traits.add('opaque')
+    return {
+      names: [entry.name],
+      type: '',
+      head: Buffer.from(spend(head ?? Buffer.alloc(0)).subarray(0, HEAD_BYTES)),
+      whole: () => spend(entry.whole(left.bytes), entry.packedBytes),
+    }
+  }
+
   async function unzip(file: FoundFile, bytes: Buffer): Promise<Source[]> {
     const entries = await listZip(bytes, left.files)
-    if (!entries) throw new PastLimit(`its archives hold more than ${ARCHIVE_LIMITS.files} files`)
+    if (!entries) throw tooManyFiles()
     if (entries.some((entry) => entry.isEncrypted)) file.traits.add('encrypted')
     if (entries.some((entry) => /(^|\/)vbaProject\.bin$|^Basic\/.*\/Module\d*\.xml$/i.test(entry.name)))
       file.traits.add('macro')
     // A document is a zip too, and its insides are not files that anyone opens.
     const isDocument =
       file.names.length > 0 && file.names.every((name) => fileTypes.documents.includes(extensionOf(name)))
-    const spend = (unpacked: Buffer | undefined): Buffer => {
-      left.bytes -= unpacked?.length ?? Number.POSITIVE_INFINITY
-      if (!unpacked || left.bytes < 0)
-        throw new PastLimit(`its archives expand to more than ${ARCHIVE_LIMITS.bytes / 2 ** 20} MB`)
-      return unpacked
-    }
     const inner = isDocument ? [] : entries.filter((entry) => !entry.name.endsWith('/'))
-    return inner.map((entry) => ({
-      names: [entry.name],
-      type: '',
-      head: spend(Buffer.from(entry.head().subarray(0, HEAD_BYTES))),
-      whole: () => spend(entry.whole(left.bytes)),
-    }))
+    return inner.map((entry) => unpack(file, entry))
   }
 
   async function contentsOf(file: FoundFile, source: Source): Promise<Source[]> {
@@ -145,7 +161,7 @@ export async function inspectFiles(message: Message): Promise<Inspection> {
   async function inspect(source: Source, depth: number): Promise<FoundFile[]> {
     if (depth > ARCHIVE_LIMITS.depth)
       throw new PastLimit(`its archives are nested more than ${ARCHIVE_LIMITS.depth} deep`)
-    if (--left.files < 0) throw new PastLimit(`it holds more than ${ARCHIVE_LIMITS.files} files`)
+    if (--left.files < 0) throw tooManyFiles()
     const file: FoundFile = {
       names: source.names,
       declaredType: source.type,

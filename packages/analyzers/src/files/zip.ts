@@ -5,8 +5,11 @@ import yauzl from 'yauzl'
 export interface ZipEntry {
   name: string
   isEncrypted: boolean
-  /** Its first few thousand bytes; empty if they cannot be read. */
-  head(): Buffer
+  /** It is packed by a method other than deflate, and reads as empty, as an encrypted one does. */
+  isOpaque: boolean
+  packedBytes: number
+  /** Its first bytes, some thousands or more. Undefined if they are damaged. */
+  head(): Buffer | undefined
   /** Undefined if it expands to more than `most` bytes. */
   whole(most: number): Buffer | undefined
 }
@@ -16,6 +19,8 @@ const DEFLATED = 8
 const LOCAL_HEADER = 30
 /** Deflate expands at most about a thousandfold, which bounds a head to 2 MB. */
 const PACKED_HEAD = 2048
+/** No packer makes so little of so much: the content hides behind empty blocks. */
+const SHORTEST_HEAD = 512
 
 function entryOf(archive: Buffer, entry: yauzl.Entry): ZipEntry {
   const header = entry.relativeOffsetOfLocalHeader
@@ -23,8 +28,8 @@ function entryOf(archive: Buffer, entry: yauzl.Entry): ZipEntry {
   const packed = archive.subarray(start, start + entry.compressedSize)
   const isEncrypted = entry.isEncrypted()
   const isDeflated = entry.compressionMethod === DEFLATED
-  const readable =
-    isEncrypted || (!isDeflated && entry.compressionMethod !== STORED) ? Buffer.alloc(0) : packed
+  const isOpaque = !isEncrypted && !isDeflated && entry.compressionMethod !== STORED
+  const readable = isEncrypted || isOpaque ? Buffer.alloc(0) : packed
   const unpack = (bytes: Buffer, maxOutputLength: number): Buffer =>
     isDeflated && bytes.length > 0
       ? inflateRawSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength })
@@ -32,7 +37,16 @@ function entryOf(archive: Buffer, entry: yauzl.Entry): ZipEntry {
   return {
     name: yauzl.getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false),
     isEncrypted,
-    head: () => unpack(readable.subarray(0, PACKED_HEAD), 1100 * PACKED_HEAD),
+    isOpaque,
+    packedBytes: readable.length,
+    head() {
+      try {
+        const head = unpack(readable.subarray(0, PACKED_HEAD), 1100 * PACKED_HEAD)
+        return readable.length > PACKED_HEAD && head.length < SHORTEST_HEAD ? undefined : head
+      } catch {
+        return undefined
+      }
+    },
     whole(most) {
       try {
         return unpack(readable, Math.max(1, most))

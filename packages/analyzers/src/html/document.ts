@@ -7,6 +7,7 @@ import {
   PAGE,
   type Styling,
 } from './appearance.ts'
+import { htmlAllowance, isSpent } from './limits.ts'
 import { attributeOf, type Tag, walkHtml } from './tokens.ts'
 
 export interface Anchor {
@@ -35,6 +36,11 @@ export interface HtmlDocument {
   encodedLetters: number
   largeLetters: number
   loudLetters: number
+  /** Past `LONGEST_TEXT`, text is left out. Past `DEEPEST_HTML`, styles are not followed. Elements are still found. */
+  isTextCut: boolean
+  isTooDeep: boolean
+  /** It passes `HTML_LIMITS`, and the rest of it was not read at all. */
+  isUnread: boolean
 }
 
 const words = (list: string): Set<string> => new Set(list.split(' '))
@@ -49,8 +55,9 @@ const NOTABLE = words(
 )
 const LOADING_OR_RUNNING =
   /^(?:on|src$|href$|background$|action$|formaction$|poster$|xlink:href$|srcset$|srcdoc$)/
-const DEEPEST = 256
-const LONGEST_TEXT = 500_000
+export const DEEPEST_HTML = 256
+/** Points come from this much text. The safety checks read everything. */
+export const LONGEST_TEXT = 500_000
 const LARGE_FONT_PIXELS = 24
 
 function isNotable(tag: Tag): boolean {
@@ -70,7 +77,7 @@ function isLoud(colour: number | undefined): boolean {
 }
 
 /** Reads HTML as its reader sees it, in one pass that every analyzer shares. */
-export function readHtml(source: string): HtmlDocument {
+export function readHtml(source: string, left = htmlAllowance()): HtmlDocument {
   const document: HtmlDocument = {
     source,
     visibleText: '',
@@ -81,14 +88,19 @@ export function readHtml(source: string): HtmlDocument {
     encodedLetters: 0,
     largeLetters: 0,
     loudLetters: 0,
+    isTextCut: false,
+    isTooDeep: false,
+    isUnread: false,
   }
-  const open: { name: string; look: Appearance }[] = []
+  // The open elements: their names, and how each looks.
+  const open: string[] = []
+  const looks: Appearance[] = []
   const styling: Styling = { hiddenClasses: new Set(), styles: new Map() }
   let anchor: Anchor | undefined
   let rawElement: Element | undefined
   let endsInLetter = false
   let wasInterrupted = false
-  const currentLook = (): Appearance => open.at(-1)?.look ?? PAGE
+  const currentLook = (): Appearance => (open.length > 0 && looks[open.length - 1]) || PAGE
 
   function separate(name: string): void {
     wasInterrupted = true
@@ -113,11 +125,15 @@ export function readHtml(source: string): HtmlDocument {
     if (isLoud(look.colour)) document.loudLetters += shown.trim().length
   }
 
-  walkHtml(source, {
+  walkHtml(source, left, {
     open(tag) {
-      if (SELF_ENDING.has(tag.name) && open.at(-1)?.name === tag.name) open.pop()
+      if (SELF_ENDING.has(tag.name) && open.at(-1) === tag.name) open.pop()
       const look = appearanceOf(tag, currentLook(), styling)
-      if (!VOID.has(tag.name) && open.length < DEEPEST) open.push({ name: tag.name, look })
+      if (!VOID.has(tag.name)) {
+        looks[open.length] = look
+        if (open.length < DEEPEST_HTML) open.push(tag.name)
+        else document.isTooDeep = true
+      }
       separate(tag.name)
       if (!isNotable(tag)) return
       const element: Element = {
@@ -129,6 +145,7 @@ export function readHtml(source: string): HtmlDocument {
         contentEnd: undefined,
       }
       document.elements.push(element)
+      left.elements--
       if (RAW_TEXT.has(tag.name)) {
         rawElement = element
         element.contentEnd = source.length
@@ -148,7 +165,7 @@ export function readHtml(source: string): HtmlDocument {
       }
       if (name === 'a') anchor = undefined
       separate(name)
-      const depth = open.findLastIndex((element) => element.name === name)
+      const depth = open.lastIndexOf(name)
       while (depth !== -1 && open.length > depth) open.pop()
     },
     text(text, isEntity) {
@@ -159,17 +176,25 @@ export function readHtml(source: string): HtmlDocument {
         rawElement.name !== 'plaintext'
       )
         return
-      if (document.visibleText.length + document.hiddenText.length > LONGEST_TEXT) return
+      document.isTextCut ||= document.visibleText.length > LONGEST_TEXT
+      if (document.isTextCut) return
       if (isEntity && /[a-z0-9]/i.test(text)) document.encodedLetters++
       const look = currentLook()
       const bounded = text.slice(0, LONGEST_TEXT)
-      if (isInvisible(look) && (look.isRemoved || bounded.trim())) document.hiddenText += bounded
-      else addVisible(bounded, look)
+      if (isInvisible(look) && (look.isRemoved || bounded.trim())) {
+        // It has room of its own, or it could crowd out what the reader sees.
+        if (document.hiddenText.length < LONGEST_TEXT) document.hiddenText += bounded
+        return
+      }
+      addVisible(bounded, look)
+      document.isTextCut = bounded.length < text.length
     },
     comment() {
       wasInterrupted = true
     },
   })
+  document.isUnread = isSpent(left)
+  document.isTextCut ||= document.isUnread
   document.visibleText = document.visibleText
     .replace(/ {2,}/g, ' ')
     .replace(/ \n ?|\n /g, '\n')

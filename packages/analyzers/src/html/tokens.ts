@@ -1,4 +1,5 @@
 import { Tokenizer } from 'htmlparser2'
+import { type HtmlAllowance, isSpent } from './limits.ts'
 
 export interface Attribute {
   name: string
@@ -28,15 +29,20 @@ export function attributeOf(tag: Tag, name: string): string | undefined {
 
 /**
  * Walks HTML once. This uses the tokenizer and not the parser above it, whose stack of open
- * elements takes quadratic time on deep nesting.
+ * elements takes quadratic time on deep nesting. It stops when nothing is left of the limits.
  */
-export function walkHtml(html: string, visitor: HtmlVisitor): void {
+export function walkHtml(html: string, left: HtmlAllowance, visitor: HtmlVisitor): void {
   let tag: Tag = { name: '', attributes: [], start: 0, end: 0 }
   let attribute: Attribute = { name: '', value: '', start: 0, end: 0 }
   const ignore = (): void => {}
+  const spend = (): void => {
+    left.tokens--
+    if (isSpent(left)) tokenizer.pause()
+  }
   const finishTag = (last: number): void => {
     tag.end = last + 1
     visitor.open(tag)
+    spend()
   }
   const tokenizer = new Tokenizer(
     { decodeEntities: true },
@@ -56,6 +62,7 @@ export function walkHtml(html: string, visitor: HtmlVisitor): void {
       onattribend(_quote, end) {
         attribute.end = Math.max(end, attribute.end)
         tag.attributes.push(attribute)
+        spend()
       },
       onopentagend: finishTag,
       onselfclosingtag: finishTag,
@@ -66,6 +73,7 @@ export function walkHtml(html: string, visitor: HtmlVisitor): void {
           html.lastIndexOf('<', start),
           last === -1 ? html.length : last + 1,
         )
+        spend()
       },
       ontext: (start, end) => visitor.text(html.slice(start, end), false),
       ontextentity: (codePoint) => visitor.text(String.fromCodePoint(codePoint), true),

@@ -27,15 +27,24 @@ export function toLink(href: string, text?: string): Link | undefined {
   return { href, url, host, site: domain ?? host, isNumeric: Boolean(isIp) || host.startsWith('['), text }
 }
 
-export function findLinks(documents: readonly HtmlDocument[], text: string): Link[] {
+export interface FoundLinks {
+  links: Link[]
+  /** There are more than `MOST_LINKS`. */
+  hasMore: boolean
+}
+
+export function findLinks(documents: readonly HtmlDocument[], text: string): FoundLinks {
+  let hasMore = false
   const links = new Map<string, Link | undefined>()
   const add = (href: string, shown?: string): void => {
     const key = shown ? `${href} ${shown}` : href
-    if (links.size < MOST_LINKS && !links.has(key)) links.set(key, toLink(href, shown))
+    if (links.has(key)) return
+    if (links.size < MOST_LINKS) links.set(key, toLink(href, shown))
+    else hasMore = true
   }
   for (const { anchors } of documents) for (const anchor of anchors) add(anchor.href, anchor.text.trim())
   for (const written of text.match(WRITTEN_LINK) ?? []) add(written.replace(/[.,;:!?)\]'*]{1,5}$/, ''))
-  return [...links.values()].filter((link) => link !== undefined)
+  return { links: [...links.values()].filter((link) => link !== undefined), hasMore }
 }
 
 /** The list is asked once for each host. */

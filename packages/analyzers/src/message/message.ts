@@ -1,17 +1,18 @@
 import type { AttachmentSummary } from '@postern/shared'
-import { type HtmlDocument, readHtml } from '../html/document.ts'
+import { type HtmlDocument, LONGEST_TEXT, readHtml } from '../html/document.ts'
+import { type HtmlAllowance, htmlAllowance } from '../html/limits.ts'
 import { fileUnder } from '../lists/wildcard.ts'
 import { type Searchable, searchable } from '../text/searchable.ts'
 import { decodeText } from './charset.ts'
 import { decodeHeaderValue } from './encoded-words.ts'
 import type { HeaderField } from './header-block.ts'
 import { toCrlf } from './line-ends.ts'
-import { findLinks, type Link } from './links.ts'
+import { type FoundLinks, findLinks, type Link } from './links.ts'
 import { type Mailbox, parseMailboxes } from './mailboxes.ts'
 import { decodedBody, type Part, readStructure, type Structure } from './parts.ts'
 
-/** Points come from this much text. The safety checks read everything. */
-export const LONGEST_TEXT = 500_000
+export { LONGEST_TEXT }
+
 const LONGEST_HEADER = 16_000
 // Signatures and trace data are not words, and folding them costs more than the rest of the header.
 const OPAQUE_HEADER =
@@ -26,7 +27,7 @@ export interface Body {
   text: string
 }
 
-function readBody(part: Part): Body {
+function readBody(part: Part, left: HtmlAllowance): Body {
   const bytes = decodedBody(part)
   if (part.type !== 'text/html') {
     const source = decodeText(bytes.subarray(0, 4 * LONGEST_TEXT), part.charset)
@@ -34,13 +35,18 @@ function readBody(part: Part): Body {
   }
   const declared =
     part.charset || /<meta[^>]{0,200}charset=["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 2000))?.[1]
-  const html = readHtml(decodeText(bytes, declared))
+  const html = readHtml(decodeText(bytes, declared), left)
   return { part, source: html.source, html, text: html.visibleText }
 }
 
 function isBody(part: Part): boolean {
   if (part.type === 'text/html') return part.disposition !== 'attachment'
   return /^text\/(plain|enriched)$/.test(part.type) && part.disposition !== 'attachment'
+}
+
+function bodiesOf({ parts }: Structure): Body[] {
+  const left = htmlAllowance()
+  return parts.filter(isBody).map((part) => readBody(part, left))
 }
 
 /** Of alternatives, a reader is shown only the last that it can display. */
@@ -60,7 +66,7 @@ function shownText(message: Message): string {
   return text.trim() ? text : message.allText
 }
 
-function linksOf({ bodies, documents }: Message): Link[] {
+function linksOf({ bodies, documents }: Message): FoundLinks {
   const plainTexts = bodies.filter((body) => !body.html || body.html.anchors.length === 0)
   return findLinks(documents, joined(plainTexts.map((body) => body.text)))
 }
@@ -170,7 +176,7 @@ export class Message {
 
   /** Every text and HTML part that is not an attachment. */
   get bodies(): Body[] {
-    this.#bodies ??= this.structure.parts.filter(isBody).map(readBody)
+    this.#bodies ??= bodiesOf(this.structure)
     return this.#bodies
   }
 
@@ -191,8 +197,23 @@ export class Message {
     return this.#allText
   }
 
+  /** It has more text than `allText` holds. */
+  get hasMoreText(): boolean {
+    let length = 0
+    for (const { html, source, text } of this.bodies) {
+      length += text.length
+      if (html ? html.isTextCut : source.length > LONGEST_TEXT) return true
+    }
+    return length > LONGEST_TEXT
+  }
+
   get links(): Link[] {
-    return this.once(linksOf)
+    return this.once(linksOf).links
+  }
+
+  /** It has more links than `links` holds. */
+  get hasMoreLinks(): boolean {
+    return this.once(linksOf).hasMore
   }
 
   /** The headers and text, ready for word lists. */

@@ -8,7 +8,7 @@ export interface ParameterisedValue {
   parameters: Map<string, string>
 }
 
-const PARAMETER = /[;\s]([\w*.-]{1,80})[ \t]*=[ \t]*(?:"((?:[^"\\]|\\.){0,4000})"?|([^;]*))/gs
+const PARAMETER = /[;\s]([\w*.-]{1,80})[ \t]*=[ \t]*(?:"([^"\\]*(?:\\.[^"\\]*)*)"?|([^;]*))/gs
 
 export function parseParameters(raw: string): ParameterisedValue {
   const uncommented = raw.replace(/^\s*\([^()]*\)/, '')

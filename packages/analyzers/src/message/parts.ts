@@ -1,9 +1,14 @@
-import { findField, type HeaderBlock, readHeaderBlock } from './header-block.ts'
+import { findField, HEADER_LIMITS, type HeaderBlock, readHeaderBlock } from './header-block.ts'
 import { toCrlf } from './line-ends.ts'
 import { type ParameterisedValue, parameterReadings, parseParameters } from './parameters.ts'
 import { decodeTransferEncoding } from './transfer-encoding.ts'
 
-export const MIME_LIMITS = { depth: 40, parts: 5000 } as const
+export const MIME_LIMITS = {
+  depth: 40,
+  parts: 5000,
+  fields: 100_000,
+  decodedBytes: 200 * 1024 * 1024,
+} as const
 
 export interface Part {
   index: number
@@ -72,6 +77,15 @@ function parameterised(headers: HeaderBlock, name: string): ParameterisedValue {
   return field ? parseParameters(field.raw) : ABSENT
 }
 
+function excessOf(headers: HeaderBlock, fields: number, decodedBytes: number): string | undefined {
+  if (headers.isCut)
+    return `it has a header of more than ${HEADER_LIMITS.bytes / 2 ** 20} MB or ${HEADER_LIMITS.lines} lines`
+  if (fields > MIME_LIMITS.fields) return `its parts have more than ${MIME_LIMITS.fields} header fields`
+  if (decodedBytes > MIME_LIMITS.decodedBytes)
+    return `its attached messages decode to more than ${MIME_LIMITS.decodedBytes / 2 ** 20} MB`
+  return undefined
+}
+
 /**
  * Finds the MIME parts and their byte offsets. The offsets are why this is not a library's work:
  * an edit replaces a range, and every other byte stays as it came.
@@ -79,6 +93,8 @@ function parameterised(headers: HeaderBlock, name: string): ParameterisedValue {
 export function readStructure(raw: Buffer): Structure {
   const parts: Part[] = []
   let unread: string | undefined
+  let fields = 0
+  let decodedBytes = 0
 
   function read(source: Buffer, start: number, end: number, parent: Part | undefined, depth: number): Part {
     const headers = readHeaderBlock(source, start, end)
@@ -99,6 +115,9 @@ export function readStructure(raw: Buffer): Structure {
       names: [...parameterReadings(disposition, 'filename'), ...parameterReadings(contentType, 'name')],
     }
     parts.push(part)
+    fields += headers.fields.length
+    if (parent && source !== parent.source) decodedBytes += source.length
+    unread ??= excessOf(headers, fields, decodedBytes)
     for (const [childSource, childStart, childEnd] of childRanges(part, contentType)) {
       if (depth >= MIME_LIMITS.depth) unread = `its parts are nested more than ${MIME_LIMITS.depth} deep`
       if (parts.length >= MIME_LIMITS.parts) unread = `it has more than ${MIME_LIMITS.parts} parts`

@@ -37,25 +37,36 @@ export function decodeQuotedPrintable(source: Buffer): Buffer {
 export function decodeBase64(text: string): Buffer {
   const firstPad = text.indexOf('=')
   if (firstPad === -1 || text.length - firstPad < 4) return Buffer.from(text, 'base64')
-  const runs = text.split(/=+/).filter((run) => run.trim())
-  return Buffer.concat(runs.map((run) => Buffer.from(run, 'base64')))
+  const output = Buffer.allocUnsafe(text.length)
+  let length = 0
+  for (let start = 0; start < text.length; ) {
+    const pad = text.indexOf('=', start)
+    const end = pad === -1 ? text.length : pad
+    if (end - start > 1) length += output.write(text.slice(start, end), length, 'base64')
+    start = end + 1
+  }
+  return output.subarray(0, length)
 }
 
+const sixBits = (line: string, at: number): number => ((line.charCodeAt(at) || 32) - 32) & 63
+
 export function decodeUuencode(text: string): Buffer {
-  const lines: Buffer[] = []
+  const output = Buffer.allocUnsafe(text.length)
+  let length = 0
   const begin = /^begin [0-7]{3,4} .*\r\n/m.exec(text)
-  for (const line of text.slice(begin ? begin.index + begin[0].length : 0).split('\r\n')) {
+  for (let start = begin ? begin.index + begin[0].length : 0; start < text.length; ) {
+    const lineEnd = text.indexOf('\r\n', start)
+    const line = text.slice(start, lineEnd === -1 ? text.length : lineEnd)
+    start += line.length + 2
     if (line.trimEnd() === 'end') break
-    const sixBits = (at: number): number => ((line.charCodeAt(at) || 32) - 32) & 63
-    const bytes = Buffer.alloc(Math.min(sixBits(0), line.length))
-    for (let index = 0; index < bytes.length; index++) {
+    const count = Math.min(sixBits(line, 0), line.length)
+    for (let index = 0; index < count; index++) {
       const at = 1 + Math.floor(index / 3) * 4 + (index % 3)
       const shift = 2 + (index % 3) * 2
-      bytes[index] = (sixBits(at) << shift) | (sixBits(at + 1) >> (6 - shift))
+      output[length++] = (sixBits(line, at) << shift) | (sixBits(line, at + 1) >> (6 - shift))
     }
-    lines.push(bytes)
   }
-  return Buffer.concat(lines)
+  return output.subarray(0, length)
 }
 
 export function decodeTransferEncoding(body: Buffer, encoding: string): Buffer {

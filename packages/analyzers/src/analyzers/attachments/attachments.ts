@@ -42,7 +42,10 @@ const FINDINGS = {
   },
   macro: { points: 60, help: 'A document with macros.' },
   'scripted-page': { points: 110, help: 'An HTML or SVG file with script or a password form.' },
-  'encrypted-archive': { points: 60, help: 'A zip file that needs a password.' },
+  'encrypted-archive': {
+    points: 60,
+    help: 'A zip file that needs a password, or is packed by a rare method.',
+  },
   'damaged-archive': { points: 30, help: 'A zip or TNEF file that cannot be read.' },
   held: {
     points: 1000,
@@ -98,10 +101,10 @@ function concernsAbout(
       fileAction: settings.scriptedPages,
       detail: `The file ${name} is a page with script.`,
     },
-    traits.has('encrypted') && {
+    (traits.has('encrypted') || traits.has('opaque')) && {
       code: 'encrypted-archive',
       fileAction: settings.encryptedArchives,
-      detail: `The archive ${name} is encrypted, so only its file names were checked.`,
+      detail: `The archive ${name} is ${traits.has('encrypted') ? 'encrypted' : 'packed by a rare method'}, so only its file names were checked.`,
     },
     traits.has('damaged') && {
       code: 'damaged-archive',
@@ -146,9 +149,10 @@ function carryOut(
 export const attachments = defineAnalyzer({
   id: 'attachments',
   title: 'Attachments',
-  help: 'Scores, renames, removes or holds files by their name and content, inside zip, TNEF and attached messages too.',
+  help: 'Scores, renames, removes or holds files by their name and content, inside zip, TNEF and attached messages too. A message that passes a MIME limit is held even when this is switched off.',
   stage: 'content',
   guardsSafety: true,
+  alwaysRuns: true,
   uses: ['friends', 'authentication'],
   settings: SETTINGS,
   lists: {
@@ -166,7 +170,9 @@ export const attachments = defineAnalyzer({
   findings: FINDINGS,
   async analyze(context) {
     const { message, lists, settings } = context
-    const { parts, unread } = await message.once(inspectFiles)
+    const { parts, unread } = settings.enabled
+      ? await message.once(inspectFiles)
+      : { parts: [], unread: message.structure.unread }
     if (unread)
       return [
         {

@@ -4,6 +4,7 @@ import { setting } from '../../contract/settings.ts'
 import { applyCuts, type Edit } from '../../edits/edit.ts'
 import { editablePart, isSealed } from '../../edits/patch.ts'
 import { readHtml } from '../../html/document.ts'
+import { TOO_MUCH_HTML } from '../../html/limits.ts'
 import type { Body, Message } from '../../message/message.ts'
 import { FEATURES, type Feature } from './features.ts'
 
@@ -131,9 +132,13 @@ export const htmlRemoval = defineAnalyzer({
     'external-references': quiet('Style sheets, backgrounds or media loaded from the web.'),
     'web-bugs': quiet('Invisible images that report the reading.'),
     'read-receipts': quiet('A request for a read receipt.'),
-    held: { points: 1000, help: 'Active content that cannot be removed.' },
+    held: { points: 1000, help: 'Active content that cannot be removed, or more HTML than can be checked.' },
   },
   analyze({ message, settings }) {
+    if (message.documents.some((document) => document.isUnread)) {
+      const detail = `It could not be checked in full: ${TOO_MUCH_HTML}.`
+      return [{ code: 'held', ruling: 'defeated', isDangerous: true, detail }]
+    }
     const matters = (feature: Feature): boolean =>
       feature.isActive || settings[feature.setting] || Boolean(settings.points[feature.code])
     return [

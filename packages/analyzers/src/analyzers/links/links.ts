@@ -1,11 +1,11 @@
 import { defineAnalyzer, quote, type Raised } from '../../contract/analyzer.ts'
-import { raiseWhere } from '../../contract/raise.ts'
+import { abstainWhere, raiseWhere } from '../../contract/raise.ts'
 import { capSetting } from '../../contract/settings.ts'
 import hosts from '../../data/hosts.json' with { type: 'json' }
 import { addressList, scoredAddressList } from '../../lists/address-list.ts'
 import { type List, type ListHit, pointsOf } from '../../lists/list.ts'
 import { endingList, numbersIn, phoneList, postalForm, postalList } from '../../lists/plain-lists.ts'
-import { type Link, withoutHosts } from '../../message/links.ts'
+import { type Link, MOST_LINKS, withoutHosts } from '../../message/links.ts'
 import type { Message } from '../../message/message.ts'
 import { authoredLinks, authorSite, visibleRecipients } from '../../message/traits.ts'
 import { isHomograph } from '../../names/look-alikes.ts'
@@ -134,6 +134,7 @@ export const links = defineAnalyzer({
     }
     const fake = foreign.find(claimedSite)
     return [
+      ...abstainWhere(message.hasMoreLinks, `Only its first ${MOST_LINKS} links were judged.`),
       ...raiseWhere({
         'fake-link':
           fake && `A link shows ${quote(claimedSite(fake) ?? '')} but goes to ${quote(fake.host)}.`,

@@ -41,7 +41,7 @@ type Plan = Pick<Route, 'hosts' | 'tls'> & Partial<Route>
 
 async function hopsByMx(dns: Dns | undefined, domain: string, tls: string): Promise<Hop[]> {
   if (!dns) throw new Error('The outgoing route is "mx", but DNS is off')
-  const { status, servers } = await mailServersOf(dns, domain)
+  const { status, servers } = await mailServersOf(dns, domain, Math.random)
   if (status === 'no-name') throw new Undeliverable(`550 5.1.2 The domain ${domain} does not exist`)
   if (status === 'null-mx') throw new Undeliverable(`556 5.1.10 The domain ${domain} accepts no mail`)
   if (status !== 'found') throw new Error(`DNS gave no address for a mail server of ${domain}`)

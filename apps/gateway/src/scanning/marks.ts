@@ -1,4 +1,11 @@
-import { type Message, removeFields, type SettingsOf, type Splice } from '@postern/analyzers'
+import {
+  clausesOf,
+  foldDomain,
+  type Message,
+  removeFields,
+  type SettingsOf,
+  type Splice,
+} from '@postern/analyzers'
 import type { Finding, MessageClass } from '@postern/shared'
 import type { marksSection } from '../settings/sections.ts'
 import type { Decision } from './verdict.ts'
@@ -55,13 +62,10 @@ export function verdictMarks({
 
 /** RFC 8601, 5: results under our own name that we did not write must go. */
 function claimsToBeOurs(results: string, hostname: string): boolean {
-  const claimed = results.split(';', 1)[0]?.toLowerCase() ?? ''
-  const uncommented =
-    results
-      .replace(/\([^()]*\)/g, ' ')
-      .split(';', 1)[0]
-      ?.toLowerCase() ?? ''
-  return `${claimed} ${uncommented}`.split(/[\s"()]+/).some((word) => word.replace(/\.$/, '') === hostname)
+  // As the RFC reads it, and as a careless reader might.
+  const claimed = `${clausesOf(results)[0]} ${results.split(';', 1)[0]}`
+  const own = foldDomain(hostname)
+  return claimed.split(/[\s"()]+/).some((word) => word !== '' && foldDomain(word) === own)
 }
 
 /** The user's own header, for the rules that their mail program has already. */

@@ -45,3 +45,22 @@ export function compileRanges(ranges: readonly string[]): (address: string) => s
 export function isLoopback(address: string): boolean {
   return parseIp(address)?.range() === 'loopback'
 }
+
+const matchInternal = compileRanges([
+  '0.0.0.0/8',
+  '10.0.0.0/8',
+  '100.64.0.0/10',
+  '127.0.0.0/8',
+  '169.254.0.0/16',
+  '172.16.0.0/12',
+  '192.168.0.0/16',
+  '198.18.0.0/15',
+  '224.0.0.0/3',
+  '::/127',
+  'fc00::/6',
+])
+
+/** It means something only inside one network, so no public list can know it. */
+export function isInternal(address: string): boolean {
+  return matchInternal(address).length > 0
+}

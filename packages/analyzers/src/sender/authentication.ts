@@ -1,16 +1,13 @@
-import type { AuthenticateResult, DKIMVerifyResult } from 'mailauth'
+import type { AuthenticateResult } from 'mailauth'
 import type { Envelope, Scan } from '../contract/analyzer.ts'
 import type { Dns } from '../contract/ports.ts'
 import type { Message } from '../message/message.ts'
-import { domainOf, foldDomain, splitAddress } from '../names/addresses.ts'
-
+import { domainOf, foldDomain, sameOrganisation, splitAddress } from '../names/addresses.ts'
 import { nodeStyleResolver } from './mailauth-resolver.ts'
+import { clausesOf } from './results-header.ts'
+import { bytesToVerify, type Signature, signaturesOf } from './signatures.ts'
 
-export interface Signature {
-  domain: string
-  selector: string
-  result: string
-}
+export type { Signature }
 
 /** What SPF, DKIM, DMARC and ARC say of a message. Results are named as in RFC 8601. */
 export interface Authentication {
@@ -31,36 +28,21 @@ function isWellFormedSeal(seal: string): boolean {
   return isComplete && !names.includes(undefined) && new Set(names).size === names.length
 }
 
-function signaturesOf(verified: DKIMVerifyResult | undefined): Signature[] {
-  const signed = verified?.results.filter((entry) => entry.signingDomain) ?? []
-  return signed.slice(0, 20).map(({ signingDomain, selector, status }) => ({
-    domain: foldDomain(signingDomain),
-    selector: selector ?? '',
-    // Anyone can append to a message whose signature covers only its start (l=).
-    result:
-      status.result === 'pass' && status.underSized
-        ? 'policy'
-        : status.result.replace(/^temperr$/, 'temperror'),
-  }))
-}
-
 function sealOf(message: Message, chain: AuthenticateResult['arc'] | undefined): Authentication['arc'] {
   if (!chain) return { result: 'none', sealer: '', vouchesFor: [] }
   const instance = new RegExp(`(^|;)\\s*i\\s*=\\s*${Number(chain.i)}\\s*(;|$)`)
   const newest = (name: string): string =>
     message.fields.find((field) => field.name === name && instance.test(field.raw))?.raw ?? ''
-  const results = newest('arc-authentication-results')
-    .replace(/\([^()]*\)/g, ' ')
-    .split(';')
-  const vouchesFor = results
+  const vouchesFor = clausesOf(newest('arc-authentication-results'))
     .filter((result) => /^\s*(spf|dkim|dmarc)=pass\b/i.test(result))
     .flatMap(
-      (result) => /(?:smtp\.mailfrom|header\.(?:d|i|from))="?(?:[^\s@]*@)?([\w.-]+)/i.exec(result)?.[1] ?? [],
+      (result) => /\s(?:smtp\.mailfrom|header\.(?:d|i|from))=(?:\S*@)?([\w.-]+)/i.exec(result)?.[1] ?? [],
     )
   const sealer = /(?:^|;)\s*d\s*=\s*([\w.-]+)/.exec(newest('arc-seal'))?.[1] ?? ''
   const isSound = message.fields.every(({ name, raw }) => name !== 'arc-seal' || isWellFormedSeal(raw))
   return {
-    result: isSound ? chain.status.result : 'fail',
+    // RFC 8617, 4.4: a chain has no other states.
+    result: isSound && ['none', 'pass'].includes(chain.status.result) ? chain.status.result : 'fail',
     sealer: foldDomain(sealer),
     vouchesFor: vouchesFor.map(foldDomain),
   }
@@ -88,9 +70,14 @@ async function check(
       helo: client.helo,
       resolver,
     }),
-    isSigned ? mailauth.dkimVerify(message.raw, { resolver, curTime: new Date(receivedAt) }) : undefined,
+    // A forger must not escape SPF and DMARC by a signature that breaks the verifier.
+    isSigned && !message.structure.root.headers.isCut
+      ? mailauth
+          .dkimVerify(bytesToVerify(message, fromDomain), { resolver, curTime: new Date(receivedAt) })
+          .catch(() => undefined)
+      : undefined,
   ])
-  const dkim = signaturesOf(verified)
+  const dkim = signaturesOf(verified, fromDomain)
   const [chain, dmarc] = await Promise.all([
     // mailauth's own `authenticate` hands this object over; its two declared types disagree on `chain: false`.
     verified?.arc && mailauth.arc(verified.arc as Parameters<typeof mailauth.arc>[0], { resolver }),
@@ -102,13 +89,15 @@ async function check(
         resolver,
       }),
   ])
-  const wasUnlucky = [spf.status.result, ...dkim.map((signature) => signature.result)].includes('temperror')
+  const wasUnlucky = [{ result: spf.status.result, domain: spf.domain }, ...dkim].some(
+    ({ result, domain }) => result === 'temperror' && sameOrganisation(foldDomain(domain), fromDomain),
+  )
   const dmarcResult = dmarc ? dmarc.status.result : 'none'
   return {
     spf: { result: spf.status.result, domain: spf.domain },
     dkim,
     dmarc: {
-      // RFC 7489, 6.6.2: with a look-up unanswered, nobody knows that DMARC fails.
+      // RFC 7489, 6.6.2: with a look-up unanswered that could have proven the author, nobody knows that DMARC fails.
       result: dmarcResult === 'fail' && wasUnlucky ? 'temperror' : dmarcResult,
       domain: fromDomain,
       policy: dmarc ? (dmarc.policy?.toLowerCase() ?? 'none') : 'none',

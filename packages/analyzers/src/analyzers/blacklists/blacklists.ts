@@ -5,7 +5,7 @@ import { pointsSchema, setting } from '../../contract/settings.ts'
 import type { List } from '../../lists/list.ts'
 import type { Message } from '../../message/message.ts'
 import { domainOf, isDomain, organisationOf } from '../../names/addresses.ts'
-import { parseIp } from '../../names/ranges.ts'
+import { isInternal } from '../../names/ranges.ts'
 import { hopsOf } from '../../sender/hops.ts'
 import { outsideEnvelope, unanswered } from '../../sender/outside.ts'
 import { reversed } from '../../sender/reverse-name.ts'
@@ -20,27 +20,26 @@ interface Subject {
   name: string
   /** The sender cannot choose it, so that it may earn credit and any code applies. */
   isClient: boolean
+  isIpv6?: boolean
 }
 
 const MOST_EARLIER_HOPS = 3
 const MOST_DOMAINS = 20
+
+function serverAt(address: string, isClient: boolean): Subject {
+  const name = `The ${isClient ? 'sending' : 'earlier'} server ${address}`
+  return { query: reversed(address), name, isClient, isIpv6: address.includes(':') }
+}
 
 function addressesFor(zone: Zone, message: Message, { client }: Envelope): Subject[] {
   const hops = zone.earlierHops ? message.once(hopsOf).map((hop) => hop.address) : []
   // Behind a trusted relay the client is itself one of these hops, and those above it are our own.
   const earlier = hops
     .slice(hops.indexOf(client.address) + 1)
-    .filter(
-      (address) =>
-        address !== client.address && parseIp(address)?.range() !== 'private' && address !== '127.0.0.1',
-    )
+    .filter((address) => address !== client.address && !isInternal(address))
   return [
-    { query: reversed(client.address), name: `The sending server ${client.address}`, isClient: true },
-    ...[...new Set(earlier)].slice(0, MOST_EARLIER_HOPS).map((address) => ({
-      query: reversed(address),
-      name: `The earlier server ${address}`,
-      isClient: false,
-    })),
+    serverAt(client.address, true),
+    ...[...new Set(earlier)].slice(0, MOST_EARLIER_HOPS).map((address) => serverAt(address, false)),
   ]
 }
 
@@ -64,7 +63,11 @@ const weightOf = ({ action, points = 1 }: Listing): number => (action ? 1e9 : Ma
 /** A zone gives one finding, for its weightiest listing. */
 async function consult(dns: Dns, zone: Zone, subjects: Subject[]): Promise<Raised<Code>[]> {
   const [health, answers] = await Promise.all([
-    probe(dns, zone),
+    probe(
+      dns,
+      zone,
+      subjects.some((subject) => subject.isIpv6),
+    ),
     Promise.all(
       subjects.map(async (subject) => ({ subject, answer: await lookUp(dns, zone, subject.query) })),
     ),
@@ -81,6 +84,8 @@ async function consult(dns: Dns, zone: Zone, subjects: Subject[]): Promise<Raise
           .map((listing) => ({ subject, listing })),
   )
   const [hit] = hits.sort((a, b) => weightOf(b.listing) - weightOf(a.listing))
+  // Without its probe, a zone that lists everyone looks the same.
+  if (hit && health === 'unanswered') return [unanswered(`the list ${zone.zone}`)]
   if (hit) {
     const { points, action, record } = hit.listing
     const detail = `${hit.subject.name} is listed by ${zone.zone} (${record}).`

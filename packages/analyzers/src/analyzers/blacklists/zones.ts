@@ -79,11 +79,19 @@ export async function lookUp(dns: Dns, zone: Zone, name: string): Promise<Listin
   )
 }
 
-/** RFC 5782, 5. Many zones lack the entry that must be listed, so only the one that must not be can condemn a zone. */
-export async function probe(dns: Dns, zone: Zone): Promise<'healthy' | 'broken' | 'unanswered'> {
-  const { status } = await ask(dns, zone, zone.kind === 'domain' ? 'invalid' : '1.0.0.127')
-  if (status === 'failed') return 'unanswered'
-  return status === 'found' ? 'broken' : 'healthy'
+/** ::ffff:7f00:1, by nibbles. */
+const NEVER_LISTED_IPV6 = `1.0.0.0.0.0.f.7.f.f.f.f${'.0'.repeat(20)}`
+
+/** RFC 5782, 5. Many zones lack the entries that must be listed, so only those that must not be can condemn a zone. */
+export async function probe(
+  dns: Dns,
+  zone: Zone,
+  withIpv6 = false,
+): Promise<'healthy' | 'broken' | 'unanswered'> {
+  const names = zone.kind === 'domain' ? ['invalid'] : ['1.0.0.127', ...(withIpv6 ? [NEVER_LISTED_IPV6] : [])]
+  const answers = await Promise.all(names.map((name) => ask(dns, zone, name)))
+  if (answers.some(({ status }) => status === 'found')) return 'broken'
+  return answers.some(({ status }) => status === 'failed') ? 'unanswered' : 'healthy'
 }
 
 /** A zone of one's own takes the place of the preset with that name. */

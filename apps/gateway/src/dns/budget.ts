@@ -1,6 +1,6 @@
 import type { Dns, DnsAnswer, DnsType } from '@postern/analyzers'
 
-/** Bounds the queries that one message can cause. */
+/** Bounds the queries that one message can cause. Those to DNS lists are apart, or one user's lists could starve another's checks. */
 const MOST_QUESTIONS = 300
 const FAILED: DnsAnswer = { status: 'failed', records: [] }
 
@@ -17,21 +17,22 @@ export function withBudget(resolve: Dns, seconds: number): BudgetedDns {
   let timer: NodeJS.Timeout | undefined
   let timeUp: Promise<DnsAnswer> | undefined
   let isSpent = false
+  let questions = 0
 
-  function lookUp(name: string, type: DnsType, storedAs = name): Promise<DnsAnswer> {
+  function lookUp(name: string, type: DnsType, storedAs?: string): Promise<DnsAnswer> {
     const key = `${type} ${name.toLowerCase()}`
     const known = asked.get(key)
     if (known) return known
-    if (isSpent || asked.size >= MOST_QUESTIONS) return Promise.resolve(FAILED)
+    if (isSpent || (storedAs === undefined && ++questions > MOST_QUESTIONS)) return Promise.resolve(FAILED)
     timeUp ??= new Promise((expire) => {
       timer = setTimeout(() => {
         isSpent = true
         expire(FAILED)
       }, seconds * 1000)
     })
-    const answer = Promise.race([resolve(name, type, storedAs).catch(() => FAILED), timeUp]).then(
+    const answer = Promise.race([resolve(name, type, storedAs ?? name).catch(() => FAILED), timeUp]).then(
       (result) => {
-        answers[`${type} ${storedAs}`] = result
+        answers[`${type} ${storedAs ?? name}`] = result
         return result
       },
     )

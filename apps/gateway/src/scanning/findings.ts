@@ -6,6 +6,7 @@ import type { AnalyzerSetup } from './profile.ts'
 /** A finding with its points worked out, and all that it asks for. */
 export interface Scored extends Finding, Wishes {
   guardsSafety: boolean
+  outranksAcquaintances?: boolean | undefined
 }
 
 type Wishes = {
@@ -55,6 +56,7 @@ export function scoreFindings({ analyzer, settings }: AnalyzerSetup, raised: rea
       points,
       detail: cleanLine(detail, LONGEST_DETAIL),
       guardsSafety: Boolean(analyzer.guardsSafety),
+      outranksAcquaintances: analyzer.outranksAcquaintances,
       ruling,
       mostOfThreshold: finding.mostOfThreshold,
       remember: finding.remember,

@@ -9,6 +9,7 @@ import { decide } from './verdict.ts'
 
 export interface Judged {
   profile: Profile
+  accountId: string | undefined
   found: readonly Scored[]
 }
 
@@ -17,9 +18,18 @@ function isUnchanged({ layers }: Profile): boolean {
   return own?.name !== 'user' || (own.lists.size === 0 && Object.keys(own.values).length === 0)
 }
 
+/** A recipient whose findings are the tenant's own, which spares a run. */
+async function withNothingOwn({ ports }: Scan, judged: readonly Judged[]): Promise<Judged | undefined> {
+  const plain = judged.find(({ profile }) => isUnchanged(profile))
+  // Without a finding of theirs, the models played no part. With one, the learners have asked this already.
+  if (!plain?.found.some(({ analyzer }) => analyzer === 'bayes' || analyzer === 'learner')) return plain
+  const models = await ports.models?.(plain.profile.organisation?.id, plain.accountId)
+  return models?.personal ? undefined : plain
+}
+
 /**
  * What one tenant learns from a message. Reputation follows the verdict of the tenant's own layer:
- * through it, one user's lists would otherwise decide another's mail.
+ * through it, one user's lists or model would otherwise decide another's mail.
  */
 async function lessonOf(
   scan: Scan,
@@ -36,7 +46,7 @@ async function lessonOf(
   const [first] = judged
   if (!first || all.some((finding) => finding.ruling === 'gtube'))
     return { tenantId, memories: [], reputation: undefined }
-  const plain = judged.find(({ profile }) => isUnchanged(profile))
+  const plain = await withNothingOwn(scan, judged)
   const profile = plain?.profile ?? first.profile.above ?? first.profile
   const found = plain?.found ?? (await analyze(profile))
   // A reputation must not feed itself, nor a trap's listing outlive its expiry this way.

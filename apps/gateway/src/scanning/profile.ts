@@ -3,6 +3,7 @@ import {
   BUILT_IN_ANALYZERS,
   type LayerName,
   type List,
+  type ListEntry,
   type ListHit,
   type Organisation,
 } from '@postern/analyzers'
@@ -60,13 +61,25 @@ function finderFor(list: NamedList, layers: readonly CompiledLayer[]): (query: n
   }
 }
 
+/** A stored entry that this version, or a newer plugin, no longer accepts must not stop the mail. */
+function compileUsable({ kind }: NamedList, entries: readonly ListEntry[]): CompiledLayer['match'] {
+  function tryOn(some: readonly ListEntry[]): CompiledLayer['match'] | undefined {
+    try {
+      return kind.compile(some)
+    } catch {
+      return undefined
+    }
+  }
+  return tryOn(entries) ?? kind.compile(entries.filter((entry) => tryOn([entry])))
+}
+
 /** Each layer compiles only its own entries, so a user's few do not cost a copy of the tenant's many. */
 function extendList(list: NamedList, inherited: LayeredList | undefined, layer: Layer): LayeredList {
   const above = replacesList(layer, list) ? undefined : inherited
   const entries = layer.lists.get(list.name)
   if (above && !entries) return above
   const added = [...(entries ?? [])].flatMap(([key, value]) => (value === null ? [] : { key, value }))
-  const own = entries?.size ? [{ name: layer.name, entries, match: list.kind.compile(added) }] : []
+  const own = entries?.size ? [{ name: layer.name, entries, match: compileUsable(list, added) }] : []
   const layers = [...(above?.layers ?? []), ...own]
   return {
     layers,

@@ -60,7 +60,7 @@ export async function scanMessage(
         if (!profile) throw new Error('An addressee has no settings')
         if (skip) return unanalysedOutcome(message, skip, hostname)
         const found = await analyze(profile, recipient)
-        if (!recipient?.isTest) judged.push({ profile, found })
+        if (!recipient?.isTest) judged.push({ profile, found, accountId: recipient?.accountId })
         const ruled = request.ruling ? [...found, OPERATORS_WORD[request.ruling]] : found
         return outcomeFor(message, ruled, { layers: profile.layers, recipient, hostname })
       }),

@@ -1,6 +1,7 @@
 import {
   type Analyzer,
   type Context,
+  checkEdit,
   type Raised,
   type Recipient,
   type Scan,
@@ -62,9 +63,14 @@ export function analyzeFor(
   const raisedBy = new Map<symbol, Findings>()
   const shared = new Map<AnalyzerSetup, Run>()
 
+  function score(setup: AnalyzerSetup, raised: Raised[]): Scored[] {
+    for (const { edits } of raised) if (edits) for (const edit of edits) checkEdit(scan.message, edit)
+    return scoreFindings(setup, raised)
+  }
+
   async function scoreLater(setup: AnalyzerSetup, raised: Findings): Promise<Scored[]> {
     try {
-      return scoreFindings(setup, await raised)
+      return score(setup, await raised)
     } catch (error) {
       return failed(setup.analyzer, error)
     }
@@ -83,7 +89,7 @@ export function analyzeFor(
     if (!setup.analyzer.readsRecipient) raisedBy.set(setup.runKey, raised)
     if (!Array.isArray(raised)) return scoreLater(setup, raised)
     try {
-      return scoreFindings(setup, raised)
+      return score(setup, raised)
     } catch (error) {
       return failed(setup.analyzer, error)
     }

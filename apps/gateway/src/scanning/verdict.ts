@@ -79,14 +79,25 @@ function bounded(finding: Scored, { spam }: Thresholds): Scored {
   return { ...finding, points: Math.max(-most, Math.min(most, finding.points)) + 0 }
 }
 
+const rankOf = ({ ruling }: Scored): number => (ruling ? RULINGS.indexOf(ruling) : -1)
+
+/** Of two rulings of one rank the milder decides, and not the analyzer that comes first. */
+function harshnessOf({ ruling, action, points }: Scored): number {
+  if (BY_SCORE.includes(ruling)) return points
+  return ['forward', 'drop'].indexOf(action?.kind ?? '')
+}
+
 export function decide(raised: readonly Scored[], thresholds: Thresholds): Decision {
   // An automatic friend yields even to a rule that only gives points.
-  const isRuledAgainst = raised.some(({ analyzer, points }) => analyzer === 'powerfilter' && points > 0)
+  const isRuledAgainst = raised.some(
+    ({ outranksAcquaintances, points }) => outranksAcquaintances && points > 0,
+  )
   const found = raised
     .filter(({ ruling }) => ruling !== 'acquaintance' || !isRuledAgainst)
     .map((finding) => bounded(finding, thresholds))
-  const rankOf = ({ ruling }: Scored): number => (ruling ? RULINGS.indexOf(ruling) : -1)
-  const [decider] = found.filter((finding) => rankOf(finding) >= 0).sort((a, b) => rankOf(a) - rankOf(b))
+  const [decider] = found
+    .filter((finding) => rankOf(finding) >= 0)
+    .sort((a, b) => rankOf(a) - rankOf(b) || harshnessOf(a) - harshnessOf(b))
   const findings = shortened(decider ? underRuling(found, decider) : countPoints(found, thresholds))
   // Bounded to fit the database's integers.
   const score = Math.max(-2e9, Math.min(2e9, sum(findings)))

@@ -136,6 +136,8 @@ export interface Analyzer<
   guardsSafety?: boolean
   /** It runs even when switched off, and reads `settings.enabled` itself. */
   alwaysRuns?: boolean
+  /** Its points come from someone's own rules, so an automatic friend yields to them. */
+  outranksAcquaintances?: boolean
   /** Seconds added to its deadline, for a service that it waits on. */
   waitsSeconds?: number
   /** Without this, recipients with the same settings share one run. */

@@ -25,7 +25,7 @@ export interface History {
 
 export type CallOutAnswer = 'exists' | 'no-answer' | 'no-mailbox' | 'unknown'
 
-/** `storedAs` stands for a name that holds a secret, wherever the answer is kept. */
+/** `storedAs` stands for a name that holds a secret, wherever the answer is kept. DNS lists always give it. */
 export type Dns = <Type extends DnsType>(
   name: string,
   type: Type,

@@ -108,13 +108,15 @@ function compile(entries: readonly ListEntry[]): (query: Searchable) => readonly
     for (const group of groups) {
       for (const phrase of group) {
         const isPossible = hasWholeWords(phrase, query.view) && !found.has(phrase.key)
-        if (isPossible && occursIn(phrase, query[phrase.form])) found.add(phrase.key)
+        if (isPossible && occursIn(phrase, query[phrase.form].text)) found.add(phrase.key)
       }
     }
     return [...found].sort()
   }
 
-  return (query) => {
+  return (given) => {
+    // A plugin may make a query of its own, with only the two forms.
+    const query = given.view ? given : searchable(given.plain.text)
     const found = query.answers.get(match) ?? match(query)
     query.answers.set(match, found)
     return found

@@ -1,5 +1,5 @@
 import { finishFolding, singleSpaced, undisguise } from './fold.ts'
-import { type TextView, viewOf } from './words.ts'
+import { type TextView, viewOf, wordsIn } from './words.ts'
 
 function changedLines(before: string, after: string): string {
   if (before === after) return ''
@@ -10,6 +10,21 @@ function changedLines(before: string, after: string): string {
     .join('\n')
 }
 
+/** One form of a text. Plugins read both members, and the word lists only the first. */
+export class TextForm {
+  readonly text: string
+  #words: ReadonlySet<string> | undefined
+
+  constructor(text: string) {
+    this.text = text
+  }
+
+  get words(): ReadonlySet<string> {
+    this.#words ??= new Set(wordsIn(this.text))
+    return this.#words
+  }
+}
+
 /** Text made ready for word lists, both as it was written and with its disguises undone. */
 export class Searchable {
   /** The words of both forms, which say what is worth looking for in either. */
@@ -18,8 +33,8 @@ export class Searchable {
   readonly answers = new Map<unknown, readonly string[]>()
   readonly #lower: string
   readonly #undisguised: string
-  #plain: string | undefined
-  #folded: string | undefined
+  #plain: TextForm | undefined
+  #folded: TextForm | undefined
 
   constructor(text: string) {
     this.#lower = text.toLowerCase()
@@ -27,13 +42,13 @@ export class Searchable {
     this.view = viewOf(`${this.#lower}\n${changedLines(this.#lower, this.#undisguised)}`)
   }
 
-  get plain(): string {
-    this.#plain ??= singleSpaced(this.#lower)
+  get plain(): TextForm {
+    this.#plain ??= new TextForm(singleSpaced(this.#lower))
     return this.#plain
   }
 
-  get folded(): string {
-    this.#folded ??= finishFolding(this.#undisguised)
+  get folded(): TextForm {
+    this.#folded ??= new TextForm(finishFolding(this.#undisguised))
     return this.#folded
   }
 }

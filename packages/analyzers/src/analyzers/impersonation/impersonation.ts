@@ -162,7 +162,7 @@ export const impersonation = defineAnalyzer({
       isFree(domain) || (outward.length <= 8 && !outward.every((link) => isKnown(link.host)))
     const isNameless =
       themes.has('greeting') ||
-      visibleRecipients(message).some((each) => opening.plain.slice(0, 500).includes(each.address))
+      visibleRecipients(message).some((each) => opening.plain.text.slice(0, 500).includes(each.address))
     const pressure = Number(themes.has('urgency')) + Number(isNameless)
     const pressing: Raised<'lure-pressure'>[] =
       pressure > 0

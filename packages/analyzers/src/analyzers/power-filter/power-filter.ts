@@ -59,6 +59,7 @@ export const powerFilter = defineAnalyzer({
   help: 'Your own rules: conditions on any part of a message, with points or an action. Permanent blocks apply even when it is switched off.',
   stage: 'content',
   alwaysRuns: true,
+  outranksAcquaintances: true,
   readsRecipient: true,
   settings: {},
   lists: {

@@ -63,6 +63,11 @@ test('a star in an international label, which could match nothing, is refused', 
   expect(addressList.parse('ä*@*.bücher.example').key).toBe('ä*@*.xn--bcher-kva.example')
 })
 
+test.each(['*', '.', '*.', '@', '*@'])('the line %s never matches everyone', (line) => {
+  expect(() => addressList.parse(line)).toThrow('would match everyone')
+  expect(compiled(addressList, ['*'])('kim@example.net')).toEqual([])
+})
+
 test('an index of phrases finds what a pattern for each finds', () => {
   const phrase = textOf('ab *', 1, 6)
     .map((text) => text.trim().replace(/([ *])\1+/g, '$1'))

@@ -16,7 +16,6 @@ export const TRUST_WITHOUT_PROOF = 'trust'
 function parsePattern(text: string): string {
   const bare = /<([^<>]+)>$/.exec(text)?.[1] ?? text
   const pattern = bare.trim().replace(/^@/, '*@').replace(/^\./, '*.').replace(/\*+/g, '*')
-  if (pattern === '*') throw new Error('"*" alone would match everyone; write *@* if you mean that')
   // Domains are compared as punycode, which moves such letters away from the star.
   const labels = pattern.slice(pattern.lastIndexOf('@') + 1).split('.')
   if (labels.some((label) => label.includes('*') && !isAsciiText(label)))
@@ -24,6 +23,7 @@ function parsePattern(text: string): string {
       `"${text}" has a * in a part of a domain with letters outside ASCII; write that part in full`,
     )
   const key = pattern.includes('@') ? foldAddress(pattern) : foldDomain(pattern)
+  if (key === '*') throw new Error(`"${text}" alone would match everyone; write *@* if you mean that`)
   const sample = key.replaceAll('*', 'x')
   const isValid = key.includes('@') ? isAddress(sample) : isDomain(sample) && /[.*]/.test(key)
   if (!isValid) throw new Error(`"${text}" is not an address, a domain or a pattern such as *@example.com`)
@@ -40,7 +40,8 @@ function queryOf(text: string): string {
 function compile(entries: readonly ListEntry[]): (query: string) => string[] {
   const keys = entries.map((entry) => entry.key)
   const exact = new Set(keys.filter((key) => !key.includes('*')))
-  const patterns = keys.filter((key) => key.includes('*'))
+  // A lone star is refused, but one may have been stored for a line such as "@".
+  const patterns = keys.filter((key) => key.includes('*') && key !== '*')
   const matchWildcards = compileWildcards(patterns)
   return (query) => {
     if (query === '') return []

@@ -17,9 +17,14 @@ function whereItListens({ smtpAddresses, url }: Gateway): string[] {
 }
 
 async function startReal(logLevel = 'info'): Promise<Gateway> {
-  const { startGateway } = await import('../gateway.ts')
   const environment = readEnvironment()
-  const gateway = await startGateway(environment, { logLevel })
+  const { startEmbedded } = await import('../database/embedded.ts')
+  // PostgreSQL starts while the modules load, which saves half a second.
+  const [embedded, { startGateway }] = await Promise.all([
+    environment.databaseUrl ? undefined : startEmbedded(environment.dataDir),
+    import('../gateway.ts'),
+  ])
+  const gateway = await startGateway(environment, { logLevel }).finally(() => embedded?.release())
   const setup = gateway.setupUrl
     ? ['', 'To set it up, open this one-time link within 24 hours:', `  ${gateway.setupUrl}`]
     : []

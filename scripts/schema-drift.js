@@ -64,7 +64,7 @@ async function missingSql(pool) {
 execFileSync(process.execPath, ['scripts/ensure-built.js'], { stdio: 'inherit' })
 const { migrate, startEmbedded } = await import('../apps/gateway/dist/tools.js')
 const folder = mkdtempSync(join(tmpdir(), 'postern-schema-'))
-const embedded = await startEmbedded(folder)
+const embedded = await startEmbedded(folder, process.env.POSTERN_POSTGRES_BIN)
 const pool = new pg.Pool(embedded.connection)
 try {
   await migrate(pool)

@@ -58,6 +58,7 @@ export async function setUp({ seed, messages }, closers) {
       ...clock.env,
       TMPDIR: folder,
       POSTERN_DATA_DIR: dataDir,
+      POSTERN_POSTGRES_BIN: process.env.POSTERN_POSTGRES_BIN ?? '',
       POSTERN_SMTP_LISTEN: '127.0.0.1:0',
       POSTERN_HTTP_LISTEN: '127.0.0.1:0',
       POSTERN_RELAY: mailServer.address,

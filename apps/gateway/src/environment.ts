@@ -13,6 +13,7 @@ export interface CertificateFiles {
 export interface Environment {
   dataDir: string
   databaseUrl: string | undefined
+  postgresBin: string | undefined
   smtpListen: HostPort[]
   httpListen: HostPort
   publicUrl: string | undefined
@@ -71,6 +72,7 @@ export function readEnvironment(variables: NodeJS.ProcessEnv = process.env): Env
   return {
     dataDir: read('POSTERN_DATA_DIR', resolve) ?? defaultDataDir(variables),
     databaseUrl: read('DATABASE_URL', String),
+    postgresBin: read('POSTERN_POSTGRES_BIN', resolve),
     smtpListen: listeners ?? [{ host: '127.0.0.1', port: 2525 }],
     httpListen: read('POSTERN_HTTP_LISTEN', (text) => parseHostPort(text, 8080, 0)) ?? {
       host: '127.0.0.1',

@@ -1,12 +1,17 @@
-import { mkdirSync, readFileSync, rmdirSync, rmSync } from 'node:fs'
+import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmdirSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
+import { openDatabase } from '../src/database/database.ts'
+import { binariesFolder, unprivilegedUser } from '../src/database/postgres-binaries.ts'
 import { postgresLog, startPostgres } from '../src/database/postgres-process.ts'
+import { readEnvironment } from '../src/environment.ts'
 import { startLoad } from './rig/load.js'
 import { startMailServer } from './rig/mail-server.js'
 import { Postern, startPostern } from './rig/postern.js'
 import { dial, GTUBE, letter } from './rig/smtp-client.js'
+import { copyEmptyDatabase } from './rig/template.js'
 
 async function start(options) {
   const postern = await startPostern(options)
@@ -45,7 +50,7 @@ test('a delivery that a killed gateway held resumes as soon as it is back', asyn
 test('with the database stopped senders get 451, and mail flows again when it returns', async () => {
   const host = new Postern()
   mkdirSync(host.env.POSTERN_DATA_DIR)
-  let postgres = startPostgres(host.env.POSTERN_DATA_DIR)
+  let postgres = startPostgres(host.env.POSTERN_DATA_DIR, host.env.POSTERN_POSTGRES_BIN)
   onTestFinished(async () => {
     postgres.stop()
     await host.destroy()
@@ -72,7 +77,7 @@ test('with the database stopped senders get 451, and mail flows again when it re
   expect((await postern.send({ to: 'bob@example.org', subject: 'too early' })).reply).toMatch(/^451/)
   expect((await fetch(`${postern.url}/healthz`)).status).toBe(503)
 
-  postgres = startPostgres(host.env.POSTERN_DATA_DIR)
+  postgres = startPostgres(host.env.POSTERN_DATA_DIR, host.env.POSTERN_POSTGRES_BIN)
   await postgres.ready
   await postern.import('accounts', 'new=2')
   await expect
@@ -118,4 +123,25 @@ test('works in a data folder whose path is too long for a socket', async () => {
   onTestFinished(() => postern.destroy())
   postern.env.POSTERN_DATA_DIR = join(postern.folder, 'a long name '.repeat(12))
   expect(await postern.run('settings', 'get', 'score.spam')).toBe('190\n')
+})
+
+test('runs the PostgreSQL that is named, and refuses one that is missing or of another version', async () => {
+  const programs = mkdtempSync(join(tmpdir(), 'postern-programs-'))
+  chmodSync(programs, 0o755)
+  onTestFinished(() => rmSync(programs, { recursive: true }))
+  const write = (script) =>
+    writeFileSync(join(programs, 'postgres'), `#!/bin/sh\n${script}\n`, { mode: 0o755 })
+  async function ask() {
+    const postern = new Postern({ POSTERN_POSTGRES_BIN: programs })
+    onTestFinished(() => postern.destroy())
+    await copyEmptyDatabase(postern.env.POSTERN_DATA_DIR)
+    const database = await openDatabase(readEnvironment(postern.env), async () => {})
+    return (await database.pool.query('SHOW cluster_name').finally(database.close)).rows
+  }
+  await expect(ask()).rejects.toThrow(/POSTERN_POSTGRES_BIN: .* cannot be run/)
+  write('echo "postgres (PostgreSQL) 15.4"')
+  await expect(ask()).rejects.toThrow(/PostgreSQL 18 is needed, .* 15\.4/)
+  const real = binariesFolder(programs, unprivilegedUser(), process.env.POSTERN_POSTGRES_BIN)
+  write(`exec '${real}/postgres' "$@" -c cluster_name=named`)
+  expect(await ask()).toEqual([{ cluster_name: 'named' }])
 })

@@ -21,7 +21,7 @@ async function startReal(logLevel = 'info'): Promise<Gateway> {
   const { startEmbedded } = await import('../database/embedded.ts')
   // PostgreSQL starts while the modules load, which saves half a second.
   const [embedded, { startGateway }] = await Promise.all([
-    environment.databaseUrl ? undefined : startEmbedded(environment.dataDir),
+    environment.databaseUrl ? undefined : startEmbedded(environment.dataDir, environment.postgresBin),
     import('../gateway.ts'),
   ])
   const gateway = await startGateway(environment, { logLevel }).finally(() => embedded?.release())

@@ -42,10 +42,10 @@ export function createPool(config: pg.PoolConfig): pg.Pool {
 
 /** Backup and restore pass a `prepare` of their own, since they must find the schema as it is. */
 export async function openDatabase(
-  { databaseUrl, dataDir }: Environment,
+  { databaseUrl, dataDir, postgresBin }: Environment,
   prepare: (pool: pg.Pool) => Promise<unknown> = migrate,
 ): Promise<Database> {
-  const embedded = databaseUrl ? undefined : await startEmbedded(dataDir)
+  const embedded = databaseUrl ? undefined : await startEmbedded(dataDir, postgresBin)
   const connection = {
     ...(embedded?.connection ?? { connectionString: databaseUrl }),
     connectionTimeoutMillis: 15_000,

@@ -24,7 +24,7 @@ function firstLine(socket: Socket): Promise<string | undefined> {
   })
 }
 
-async function joinKeeper(dataDir: string, path: string): Promise<Socket> {
+async function joinKeeper(dataDir: string, path: string, postgresBin = ''): Promise<Socket> {
   for (let poll = 0; poll < POLLS_A_KEEPER * MOST_KEEPERS; poll++) {
     const socket = await dial(path)
     const status = socket && (await firstLine(socket))
@@ -34,7 +34,7 @@ async function joinKeeper(dataDir: string, path: string): Promise<Socket> {
     if (poll % POLLS_A_KEEPER === 0) {
       // Detached, so that Ctrl-C reaches only Postern, which still needs its database to stop cleanly.
       const options = { detached: true, stdio: 'ignore', cwd: '/', env: { PATH: process.env.PATH } } as const
-      spawn(process.execPath, [packageFiles.databaseKeeper, dataDir], options).unref()
+      spawn(process.execPath, [packageFiles.databaseKeeper, dataDir, postgresBin], options).unref()
     }
     await sleep(POLL_MS)
   }
@@ -42,15 +42,15 @@ async function joinKeeper(dataDir: string, path: string): Promise<Socket> {
 }
 
 /** Starts the PostgreSQL in the data folder, or joins the one that runs there. */
-export async function startEmbedded(dataDir: string): Promise<EmbeddedDatabase> {
+export async function startEmbedded(dataDir: string, postgresBin?: string): Promise<EmbeddedDatabase> {
   const path = join(runFolder(dataDir), 'keeper.sock')
-  let socket = await joinKeeper(dataDir, path)
+  let socket = await joinKeeper(dataDir, path, postgresBin)
   let isReleased = false
 
   async function rejoin(): Promise<void> {
     if (isReleased) return
     try {
-      socket = await joinKeeper(dataDir, path)
+      socket = await joinKeeper(dataDir, path, postgresBin)
       if (isReleased) socket.destroy()
       socket.once('close', rejoin)
     } catch {

@@ -13,7 +13,7 @@ const FIRST_START_MS = 30_000
 const RESTART_PAUSE_MS = 500
 const UNCLAIMED_MS = 10_000
 
-const dataDir = process.argv[2] ?? ''
+const [dataDir = '', postgresBin] = process.argv.slice(2)
 const server = await claimSocket(join(runFolder(dataDir), 'keeper.sock'))
 if (!server) process.exit(0)
 
@@ -50,7 +50,7 @@ server.on('connection', (socket) => {
 setTimeout(stopIfUnused, UNCLAIMED_MS)
 
 async function runPostgres(): Promise<void> {
-  postgres = startPostgres(dataDir)
+  postgres = startPostgres(dataDir, postgresBin)
   if (await postgres.ready) announce('ready')
   await postgres.ended
   if (!status && performance.now() > FIRST_START_MS)

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
 import {
   chmodSync,
   cpSync,
@@ -13,12 +13,16 @@ import {
 } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join, relative } from 'node:path'
+import { codeOf } from '../errors.ts'
 
 export interface UnixUser {
   uid: number
   gid: number
 }
 
+/** A cluster opens only under the major version that made it, whoever built the programs. */
+const MAJOR = 18
+const DEBIAN = `/usr/lib/postgresql/${MAJOR}/bin`
 const COPIES = '/var/cache/postern'
 
 function packageFolder(): string {
@@ -29,7 +33,7 @@ function packageFolder(): string {
     )
   } catch {
     throw new Error(
-      `There is no embedded PostgreSQL for ${process.platform} on ${process.arch}. Set DATABASE_URL.`,
+      `There is no embedded PostgreSQL for ${process.platform} on ${process.arch}. Set POSTERN_POSTGRES_BIN or DATABASE_URL.`,
     )
   }
 }
@@ -95,8 +99,25 @@ function isUsable(folder: string, user: UnixUser | undefined): boolean {
   return !user || isOpenToAll(join(folder, 'native/bin'))
 }
 
-/** The folder of `initdb` and `postgres`: a copy, if they cannot be run where they are. */
-export function binariesFolder(dataDir: string, user: UnixUser | undefined): string {
+function checked(folder: string, user: UnixUser | undefined): string {
+  const program = join(folder, 'postgres')
+  const { stdout, error } = spawnSync(program, ['--version'], { ...user, encoding: 'utf8' })
+  const whose = user ? ` as the user with id ${user.uid}` : ''
+  if (error) throw new Error(`POSTERN_POSTGRES_BIN: ${program} cannot be run${whose} (${codeOf(error)})`)
+  if (!stdout.includes(`(PostgreSQL) ${MAJOR}.`))
+    throw new Error(
+      `POSTERN_POSTGRES_BIN: PostgreSQL ${MAJOR} is needed, but ${program} says "${stdout.trim()}"`,
+    )
+  return folder
+}
+
+/**
+ * The folder of `initdb` and `postgres`: the one that the operator named, else Debian's, else the npm
+ * package's. That is copied if they cannot be run where they are.
+ */
+export function binariesFolder(dataDir: string, user: UnixUser | undefined, named?: string): string {
+  if (named) return checked(named, user)
+  if (existsSync(join(DEBIAN, 'initdb'))) return DEBIAN
   const folder = packageFolder()
   const copies = user ? COPIES : join(dataDir, 'programs')
   return join(isUsable(folder, user) ? folder : openCopyOf(folder, copies), 'native/bin')

@@ -84,12 +84,12 @@ function openLog(dataDir: string): number {
   return openSync(path, 'a', 0o600)
 }
 
-export function startPostgres(dataDir: string): PostgresProcess {
+export function startPostgres(dataDir: string, postgresBin?: string): PostgresProcess {
   const cluster = clusterFolder(dataDir)
   const isNew = !existsSync(cluster)
   const owner = isNew ? undefined : statSync(cluster)
   const user = owner && process.getuid?.() === 0 ? { uid: owner.uid, gid: owner.gid } : unprivilegedUser()
-  const binaries = binariesFolder(dataDir, user)
+  const binaries = binariesFolder(dataDir, user, postgresBin)
   if (isNew) createCluster(dataDir, binaries, user)
   const log = openLog(dataDir)
   const staleLock = readLockFile(cluster)

@@ -8,7 +8,7 @@ export async function startDatabaseServer() {
   const host = new Postern()
   const dataDir = host.env.POSTERN_DATA_DIR
   await copyEmptyDatabase(dataDir)
-  const postgres = startPostgres(dataDir)
+  const postgres = startPostgres(dataDir, host.env.POSTERN_POSTGRES_BIN)
   await postgres.ready
   return {
     async createDatabase(name) {

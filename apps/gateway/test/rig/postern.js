@@ -27,6 +27,7 @@ export class Postern {
   constructor(env = {}) {
     this.env = {
       PATH: process.env.PATH,
+      POSTERN_POSTGRES_BIN: process.env.POSTERN_POSTGRES_BIN ?? '',
       TMPDIR: this.folder,
       POSTERN_DATA_DIR: join(this.folder, 'data'),
       POSTERN_SMTP_LISTEN: '127.0.0.1:0',

@@ -23,7 +23,8 @@ export async function copyEmptyDatabase(dataDir) {
   if (!existsSync(template)) {
     mkdirSync(CACHE, { recursive: true })
     const draft = mkdtempSync(join(CACHE, 'new-'))
-    const env = { PATH: process.env.PATH, POSTERN_DATA_DIR: draft, POSTERN_DNS: 'off' }
+    const { PATH, POSTERN_POSTGRES_BIN } = process.env
+    const env = { PATH, POSTERN_POSTGRES_BIN, POSTERN_DATA_DIR: draft, POSTERN_DNS: 'off' }
     const { code, stderr } = await runCold({ args: ['tenant', 'list'], input: '', env })
     if (code !== 0) throw new Error(stderr)
     if (existsSync(template)) rmSync(draft, { recursive: true })

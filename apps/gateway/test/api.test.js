@@ -169,22 +169,20 @@ describe('a request’s body', () => {
     async function statusOf(whose, bytes = MB + 1) {
       return (await (await upload(whose, bytes)).finish(Buffer.alloc(bytes))).status
     }
-    const held = []
-    async function hold(whose, count) {
-      for (let left = count; left > 0; left--) held.push(await upload(whose))
+    /** Starts five. The server may read them in any order, and refuses the last. */
+    async function holdFour(whose) {
+      const five = await Promise.all(Array.from({ length: 5 }, () => upload(whose)))
+      const refused = await Promise.race(five.map((each) => each.answer.then(() => each)))
+      expect((await refused.answer).status).toBe(429)
+      return five.filter((each) => each !== refused)
     }
-    await hold(anns, 3)
-    expect(await statusOf(anns)).toBe(400)
-    await hold(anns, 1)
-    await expect.poll(() => statusOf(anns)).toBe(429)
+    const abandoned = await holdFour(anns)
     expect(await statusOf(anns, MB)).toBe(400)
-    await hold(bobs, 4)
-    await hold(third, 3)
-    expect(await statusOf(token)).toBe(400)
-    await hold(third, 1)
-    await expect.poll(() => statusOf(token)).toBe(429)
-    for (const each of held) each.abort()
+    const admitted = [...(await holdFour(bobs)), ...(await holdFour(third))]
+    expect(await statusOf(token)).toBe(429)
+    for (const each of abandoned) each.abort()
     await expect.poll(() => statusOf(anns)).toBe(400)
+    for (const each of admitted) expect((await each.finish(Buffer.alloc(MB + 1))).status).toBe(400)
   })
 })
 

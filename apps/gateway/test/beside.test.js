@@ -4,7 +4,8 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { connect } from 'node:net'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { createSessions } from '../src/query/sessions.ts'
 import { ACCOUNTS, BIN, Postern } from './rig/postern.js'
 import { GTUBE, letter } from './rig/smtp-client.js'
@@ -140,6 +141,21 @@ describe('the query socket', () => {
     for (let id = 0; id <= 10_000; id++) await inSession(id, '@ACCEPT', '192.0.2.1')
     expect(await inSession(1, 'RSET', '')).toBe('OK: ')
     await expect(inSession(0, 'RSET', '')).rejects.toThrow('no such session')
+  })
+
+  test('forgets a session after 30 idle minutes', async () => {
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(1)
+    onTestFinished(() => clock.mockRestore())
+    const inSession = createSessions({}, () => ({ accessRuleFor: () => undefined }))
+    async function askAt(minutes) {
+      clock.mockReturnValue(minutes * 60_000)
+      // The cache remembers the time for a millisecond.
+      await sleep(10)
+      return inSession('a', 'RSET', '')
+    }
+    await inSession('a', '@ACCEPT', '192.0.2.1')
+    expect([await askAt(29), await askAt(58)]).toEqual(['OK: ', 'OK: '])
+    await expect(askAt(89)).rejects.toThrow('no such session')
   })
 
   test('delays a stranger while greylisting is on', async () => {

@@ -98,6 +98,27 @@ describe('a digest', () => {
     expect(html).not.toContain('<img')
   })
 
+  test('lists 50 messages in the mail and 500 on its page', async () => {
+    const first = await hold(postern, { to: at('bob'), subject: 'One of many' })
+    await digestOf('bob')
+    const copies = (count) => `WITH added AS (
+      INSERT INTO recipients SELECT copy.* FROM recipients AS original, generate_series(1, ${count}) AS number,
+        jsonb_populate_record(original, jsonb_build_object('id', uuidv7(make_interval(secs => number)))) AS copy
+      WHERE original.id = '${first}' RETURNING id, "accountId")
+      INSERT INTO digest_items ("recipientId", "accountId") TABLE added`
+    for (const [count, inMail, onPage] of [
+      [50, 50, 50],
+      [500, 50, 500],
+      [501, 50, 500],
+    ]) {
+      await postern.sql(copies(count))
+      const { message, text, token } = await digestOf('bob')
+      expect(message.subject).toBe(`Postern held ${count} messages`)
+      expect(text.match(/^\* .*/gm)).toHaveLength(inMail)
+      expect((await page(token)).body.items).toHaveLength(onPage)
+    }
+  })
+
   test('has a link that reaches its own messages alone, until it expires', async () => {
     const earlier = await hold(postern)
     await digestOf('ann')

@@ -1,8 +1,11 @@
 import { EventEmitter, once } from 'node:events'
 import { connect } from 'node:net'
+import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { connect as secureConnect } from 'node:tls'
 import { test } from 'vitest'
 import { CONNECTION_LIMITS, createListener } from '../src/http/listener.ts'
+import { makeCertificate } from './rig/certificates.js'
 
 /** One limit is made short in each test. The others keep their real size, so they cannot be what ends it. */
 const SHORT_MS = 1000
@@ -50,8 +53,13 @@ test.concurrent('headers may take their time, but not for ever', async (context)
 })
 
 test.concurrent('nor may a TLS handshake', async (context) => {
-  const certificate = { current: { pair: {} }, events: new EventEmitter() }
-  const { ask } = await listen(context, { headersMs: SHORT_MS }, certificate)
+  const certificate = { current: { pair: await makeCertificate('a') }, events: new EventEmitter() }
+  const { ask, dial } = await listen(context, { headersMs: 2 * SHORT_MS }, certificate)
+  const socket = dial()
+  await sleep(SHORT_MS / 2)
+  const secure = secureConnect({ socket, servername: 'a', ca: certificate.current.pair.cert })
+  secure.write(head('/'))
+  context.expect(await text(secure)).toContain(OK)
   context.expect(await ask()).toBe('')
 })
 

@@ -98,9 +98,8 @@ test('an account with :R and a domain of type 3 log in by RADIUS, and by nothing
 
 test('an empty password is never sent, even to a server that would accept it', async () => {
   const anyone = (password) => login(at('anyone'), password)
-  expect([await anyone('x'), await anyone(''), await anyone('\0'), await anyone('x'.repeat(129))]).toEqual([
-    200, 401, 401, 401,
-  ])
+  expect([await anyone('x'), await anyone(''), await anyone('\0')]).toEqual([200, 401, 401])
+  expect([await anyone('x'.repeat(128)), await anyone('x'.repeat(129))]).toEqual([200, 401])
 })
 
 test('a challenge fails, and so does an unsigned reply unless that is allowed', async () => {

@@ -340,7 +340,18 @@ describe('Turing', () => {
     )
     expect((await visitor('POST', '/challenge/answer', right)).body.error).toMatch(/out of date/)
     await visitor('POST', '/challenge/answer', { ...(await solve(token, 4)), answer: 'no' })
-    expect((await visitor('POST', '/challenge/puzzle', { token, form: 'words' })).status).toBe(429)
+    const puzzleStatus = async () =>
+      (await visitor('POST', '/challenge/puzzle', { token, form: 'words' })).status
+    expect(await puzzleStatus()).toBe(429)
+    const anHourAfter = `UPDATE challenges SET attempts = $1, "triedAt" = now() - interval '61 minutes' WHERE sender = 'guess@example.net'`
+    for (const [attempts, status] of [
+      [5, 200],
+      [19, 200],
+      [20, 429],
+    ]) {
+      await postern.sql(anHourAfter, [attempts])
+      expect(await puzzleStatus()).toBe(status)
+    }
     expect((await visitor('POST', '/challenge', { token: token.slice(0, 32) + '0'.repeat(32) })).status).toBe(
       404,
     )

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { startDeadline } from '../src/scanning/patterns.ts'
 import { filePart, multipart } from './rig/mime.js'
 import { catalogue, scan } from './rig/scan.js'
 
@@ -102,6 +103,19 @@ test('a user can switch off a master’s rule, but not a permanent block', async
     action: 'jailed',
     needsMaster: true,
   })
+})
+
+test('patterns that share a deadline run until its time is spent', () => {
+  const within = startDeadline(500)
+  const busy = (ms) => () => {
+    const end = performance.now() + ms
+    while (performance.now() < end);
+    return true
+  }
+  expect([within(busy(10)), within(busy(60_000))]).toEqual([true, undefined])
+  // Each runaway takes half of what is left.
+  for (let count = 0; count < 12; count++) within(busy(60_000))
+  expect(within(busy(0))).toBeUndefined()
 })
 
 test('a runaway pattern is stopped and matches nothing, while the linear engine and other rules finish', async () => {

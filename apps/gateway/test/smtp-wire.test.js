@@ -61,7 +61,7 @@ async function deliverTo(answer) {
     const parcel = { sender: '', recipients, hostname: 'gate.example', bytes: Buffer.from(text, 'latin1') }
     return [...(await send(connections, [server.hop], parcel)).values()].map(({ state }) => state)
   }
-  return { ...server, deliver }
+  return { ...server, connections, deliver }
 }
 
 describe('no way of ending a line carries a second message', () => {
@@ -147,7 +147,7 @@ describe('commands', () => {
   })
 })
 
-describe.concurrent('with an idle time of one second', () => {
+describe.concurrent('with a short idle time', () => {
   /** Writes five times a second, until the time is up or the server hangs up. */
   async function drip({ socket }, text, seconds) {
     for (let count = 0; count < seconds * 5 && socket.writable; count++) {
@@ -168,7 +168,14 @@ describe.concurrent('with an idle time of one second', () => {
     expect(messages).toEqual([])
   })
 
-  test('so is one that drips a TLS handshake', async ({ expect, onTestFinished }) => {
+  test('a shorter silence is borne, and a longer one is not', async ({ expect, onTestFinished }) => {
+    const { session } = await listen(onTestFinished, { idleSeconds: 2 })
+    await sleep(1000)
+    expect(await session.ask('NOOP')).toMatch(/^250/)
+    expect(await session.reply()).toMatch(/^421/)
+  })
+
+  test('a client that drips a TLS handshake is sent away', async ({ expect, onTestFinished }) => {
     const { session, connection } = await listen(onTestFinished, { idleSeconds: 1 })
     await session.ask('STARTTLS')
     session.socket.write(Buffer.from([22, 3, 1, 16, 0]))
@@ -296,6 +303,40 @@ describe('a mail server’s answers', () => {
       if (heard === '.' && messages.length === 2) socket.destroy()
     })
     expect([await deliver(), await deliver(), messages.length]).toEqual([['sent'], ['waiting'], 2])
+  })
+
+  test.for([
+    [14, 'taken'],
+    [16, 'Connection timeout'],
+  ])('a connection that takes %i seconds: %s', async ([seconds, result]) => {
+    const { hop, connections } = await deliverTo()
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+    onTestFinished(() => vi.useRealTimers())
+    const take = () =>
+      connections.take(hop, 'gate.example', true).then(
+        () => 'taken',
+        ({ message }) => message,
+      )
+    const first = take()
+    vi.advanceTimersByTime(seconds * 1000)
+    expect(await first).toBe(result)
+    // A host that timed out is passed over for 30 seconds.
+    vi.advanceTimersByTime(29_000)
+    expect(await take()).toBe(result)
+    vi.advanceTimersByTime(2000)
+    expect(await take()).toBe('taken')
+  })
+
+  test('ten minutes of silence leave the message waiting', async () => {
+    const { hop, connections, deliver } = await deliverTo((heard) =>
+      heard.includes('<bob>') ? null : undefined,
+    )
+    const { connection, giveBack } = await connections.take(hop, 'gate.example', true)
+    // A socket's timer cannot be faked, so the test shortens it.
+    expect(connection._socket.timeout).toBe(600_000)
+    connection._socket.setTimeout(1000)
+    giveBack()
+    expect([await deliver(['ann']), await deliver(['bob'])]).toEqual([['sent'], ['waiting']])
   })
 
   test.for([

@@ -224,3 +224,25 @@ test('mail flows, and SIGTERM ends the process, while nobody reads its log', asy
   onTestFinished(() => postern.stop('SIGKILL'))
   await expect.poll(() => postern.server.exitCode).toBe(0)
 })
+
+test('a stop that cannot finish gives up after 75 seconds, and one that can exits with 0', async () => {
+  const shortened = `const real = setTimeout
+    globalThis.setTimeout = (run, ms, ...rest) => real(run, ms === 75_000 ? 5000 : ms, ...rest)`
+  const gateway = await startPostern({
+    env: { NODE_OPTIONS: `--import=${files.file('timer.mjs', shortened)}` },
+  })
+  onTestFinished(() => gateway.destroy())
+  const host = join(gateway.env.POSTERN_DATA_DIR, 'postgres')
+  const locker = new pg.Client({ host, user: 'postern', database: 'postgres' }).on('error', () => {})
+  await locker.connect()
+  await locker.query('BEGIN; LOCK messages IN SHARE MODE')
+  const sending = gateway.send({ subject: 'Stuck' }).catch(() => ({}))
+  await expect.poll(() => gateway.sql('SELECT FROM pg_locks WHERE NOT granted')).not.toEqual([])
+  await gateway.stop()
+  await locker.end()
+  expect([gateway.server.exitCode, (await sending).id]).toEqual([1, undefined])
+  expect(gateway.output).toContain('could not stop cleanly')
+  await gateway.start()
+  await gateway.stop()
+  expect(gateway.server.exitCode).toBe(0)
+})

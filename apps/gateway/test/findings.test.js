@@ -22,3 +22,23 @@ test('every declared finding has a case', () => {
 test('an ordinary message raises nothing at all', async () => {
   expect((await scan()).findings).toEqual([])
 })
+
+test.each([
+  ['Ann <ann@example.org.evil.test>', true],
+  ['Ann <ann@example.org.uk>', false],
+  ['Ann <ann@counterexample.org.uk>', false],
+  ['News <news@revolutsecure.test>', true],
+  ['News <news@revolution.test>', false],
+  ['Marriott Rewards <news@example.net>', true],
+  ['Sarah Marriott <sarah@example.net>', false],
+])('%s imitates someone: %s', async (From, isImitation) => {
+  expect((await scan({ headers: { From } })).codesOf('impersonation').length > 0).toBe(isImitation)
+})
+
+test.each([
+  ['203.0.113.9', true],
+  ['100.64.0.9', false],
+  ['[fd00::9]', false],
+])('a link to %s is to a public address: %s', async (host, isPublic) => {
+  expect((await scan({ body: `See http://${host}/graph` })).codesOf('links').length > 0).toBe(isPublic)
+})

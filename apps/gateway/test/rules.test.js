@@ -23,6 +23,10 @@ test.each([
     { field: 'header', name: 'To', wildcard: 'b*e' },
   ],
   [
+    { field: 'header', name: 'X-Team: ', equals: 'blue' },
+    { not: { field: 'header', name: 'X-Team:', equals: 'blue' } },
+  ],
+  [
     { field: 'header', regex: '^x-team: blue$' },
     { field: 'header', regex: '^blue' },
   ],
@@ -130,4 +134,13 @@ test('a runaway pattern is stopped and matches nothing, while the linear engine 
     'rule',
     'abstained',
   ])
+})
+
+test.each([
+  ['Pay to 1MadeUpWaLLetAddressForATest234567 now.', ['rule']],
+  ['Read on: https://news.example/?id=1f3871be274f6c49b3e31a5c6728957f', []],
+  ['Its checksum is 1f3870be274f6c49b3e31a0c6728957f.', []],
+])('the shipped rule on blackmail tells a wallet from an id: %s', async (ending, codes) => {
+  const body = `The camera was hacked, and they ask for bitcoin. ${ending}`
+  expect((await scan({ body })).codesOf('powerfilter')).toEqual(codes)
 })

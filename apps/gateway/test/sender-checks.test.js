@@ -208,6 +208,15 @@ describe('DNS lists', () => {
     expect(await withPreset('spamcop', '7.100.51.198.bl.spamcop.net', '127.0.0.2', hop)).toBe(0)
   })
 
+  test.each([
+    ['127.0.0.2', 'dropped'],
+    ['127.0.0.10', 'delivered'],
+  ])('give the zone’s action only to a code without points of its own: %s is %s', async (record, action) => {
+    const codes = [{ code: '127.0.0.2' }, { code: '127.0.0.10', points: 20 }]
+    const settings = { 'blacklists.zones': [{ zone: 'a.example', action: 'drop', codes }] }
+    expect((await scan({ zone: { '1.2.0.192.a.example': { A: [record] } }, settings })).action).toBe(action)
+  })
+
   test('cap the credit of allow lists, and keep an access key out of what is stored', async () => {
     const zones = [
       { zone: 'a.example', points: -80, key: 'secret' },

@@ -5,7 +5,7 @@ import { foldAddress } from '../names/addresses.ts'
 export const spammers = defineAnalyzer({
   id: 'spammers',
   title: 'Spammers',
-  help: 'Mail from a listed sender is jailed. Only a friend outranks this list.',
+  help: 'Mail from a listed sender is jailed. Only a friend or an allow rule outranks this list.',
   stage: 'content',
   settings: {},
   lists: {

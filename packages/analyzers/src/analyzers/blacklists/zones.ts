@@ -75,7 +75,11 @@ export async function lookUp(dns: Dns, zone: Zone, name: string): Promise<Listin
       .filter(({ code, bit = 0 }) =>
         code ? fits(code, record) : fits('127.0.0.*', record) && (Number(record.split('.')[3]) & bit) !== 0,
       )
-      .map((code) => ({ points: zone.points, action: zone.action, ...code, record })),
+      .map((code) => {
+        // An action outranks points, so a code with points of its own must not inherit the zone's.
+        const action = code.points === undefined ? zone.action : undefined
+        return { points: zone.points, action, ...code, record }
+      }),
   )
 }
 

@@ -39,6 +39,10 @@ export function ownsDomain(brand: ListEntry, domain: string): boolean {
   )
 }
 
+/** As in paypalsecure, but not in revolution or intuitive. */
+const startsWithBrand = (name: string, label: string): boolean =>
+  name.startsWith(label) && !/^i[aov]/.test(name.slice(label.length))
+
 function compileDomains(entries: readonly ListEntry[]): (domain: string) => string[] {
   const distinct = entries
     .filter((entry) => !isAmbiguous(entry))
@@ -58,7 +62,9 @@ function compileDomains(entries: readonly ListEntry[]): (domain: string) => stri
     ]
     const nameShape = shapeOf(name)
     const misspelt = (byInitial.get(name[0]) ?? [])
-      .filter(({ label, shape }) => name.startsWith(label) || imitates(name, label, shape === nameShape))
+      .filter(
+        ({ label, shape }) => startsWithBrand(name, label) || imitates(name, label, shape === nameShape),
+      )
       .map(({ key }) => key)
     return [...new Set([...pieces.flatMap((piece) => byShape.get(shapeOf(piece)) ?? []), ...misspelt])]
   }

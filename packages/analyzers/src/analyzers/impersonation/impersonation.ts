@@ -42,6 +42,10 @@ function claimedBrand(
     : named.find((brand) => !isAmbiguous(brand) || isWholeName(brand, name))
 }
 
+/** As in acme.com.evil.example, but not in acme.com.au. */
+const isUnderAnother = (host: string, own: string): boolean =>
+  `.${host.slice(0, -organisationOf(host).length)}`.includes(`.${own}.`)
+
 export const impersonation = defineAnalyzer({
   id: 'impersonation',
   title: 'Impersonation',
@@ -112,7 +116,7 @@ export const impersonation = defineAnalyzer({
     const imitatedOwn = (host: string): string | undefined =>
       ownSites.includes(organisationOf(host))
         ? undefined
-        : ownSites.find((own) => imitates(nameOfDomain(host), nameOfDomain(own)) || host.includes(`${own}.`))
+        : ownSites.find((own) => imitates(nameOfDomain(host), nameOfDomain(own)) || isUnderAnother(host, own))
     const imitatedBrand = (host: string): ListHit | undefined =>
       lists.brands.find(host).find((brand) => !isOf(host)(brand) && !isFree(host))
 

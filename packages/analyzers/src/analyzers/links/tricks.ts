@@ -1,6 +1,7 @@
 import { parse } from 'tldts'
 import type { Link } from '../../message/links.ts'
 import { toLink } from '../../message/links.ts'
+import { isInternal } from '../../names/ranges.ts'
 import { looksRandom } from '../../text/randomness.ts'
 
 const LONGEST_HOST = 70
@@ -21,7 +22,7 @@ export function hasUserInfo({ url }: Link): boolean {
 }
 
 export function hasPublicNumericHost({ isNumeric, host }: Link): boolean {
-  if (isNumeric) return !/^(10\.|127\.|0\.|192\.168\.|172\.(1[6-9]|2\d|3[01])\.|\[::1\])/.test(host)
+  if (isNumeric) return !isInternal(host.replace(/^\[|\]$/g, ''))
   // A provider's name for an address.
   return /(^|[.-])\d{1,3}([.-])\d{1,3}\2\d{1,3}\2\d{1,3}[.-]/.test(host)
 }

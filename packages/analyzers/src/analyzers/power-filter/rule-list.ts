@@ -32,7 +32,8 @@ function valuesOf(
     subject: () => [message.subject],
     header: () =>
       name
-        ? message.headers(name.toLowerCase())
+        ? // People type a name with its colon. Under `not`, a header that is never found would match all mail.
+          message.headers(name.replace(/[\s:]/g, '').toLowerCase())
         : message.fields.map((each) => `${each.name}: ${message.decode(each)}`),
     body: () => [message.allText],
     raw: () => [message.once(rawOf)],

@@ -13,7 +13,7 @@ export const FIELDS = [
   'client',
   'helo',
 ] as const
-export const OPERATORS = ['contains', 'equals', 'wildcard', 'regex'] as const
+const OPERATORS = ['contains', 'equals', 'wildcard', 'regex'] as const
 
 const text = z.string().min(1).max(1000).optional()
 

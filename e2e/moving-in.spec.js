@@ -30,6 +30,19 @@ test('a master previews a table of accounts, imports it, and tries learning mode
   await expect(page.getByText('The server accepts every address')).toBeVisible()
 })
 
+test('a list goes to the user whose address was typed, and not to everyone', async ({ page }) => {
+  await openAs(page, postern, 'master@example.org', '/organisation/moving-in')
+  const file = { name: 'friends.txt', mimeType: 'text/plain', buffer: Buffer.from('pal@example.net\n') }
+  await page.getByLabel('Files to import').setInputFiles(file)
+  const card = page.getByRole('region', { name: 'friends.txt' })
+  await card.getByPlaceholder('For everyone, or choose a user').fill('bob@example.org')
+  await page.keyboard.press('Tab')
+  await press(card, 'Import for bob@example.org')
+  await expect(card).toContainText('Imported')
+  expect(await postern.run('export', 'friends', '--user', 'bob@example.org')).toContain('pal@example.net')
+  expect(await postern.run('export', 'friends')).toBe('')
+})
+
 test('a master locks pages, and a restricted user can only look', async ({ page }) => {
   await openAs(page, postern, 'master@example.org', '/organisation/restrictions')
   await page.getByLabel('Score', { exact: true }).click()

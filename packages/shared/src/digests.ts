@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { jailActionSchema } from './jail.ts'
 
-export const DIGEST_ACTIONS = ['release', 'release-friend', 'spammer'] as const
+const DIGEST_ACTIONS = ['release', 'release-friend', 'spammer'] as const
 export type DigestAction = (typeof DIGEST_ACTIONS)[number]
 
 /** The part of a mailed link that follows its #. */
@@ -13,7 +13,7 @@ export const digestActionSchema = jailActionSchema.extend({
 })
 export type DigestActionRequest = z.infer<typeof digestActionSchema>
 
-export const digestItemSchema = z.object({
+const digestItemSchema = z.object({
   id: z.string(),
   from: z.string(),
   fromName: z.string(),

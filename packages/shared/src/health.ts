@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { dashboardQuerySchema } from './oversight.ts'
 
-export const checkSchema = z.object({
+const checkSchema = z.object({
   area: z.string(),
   /** Which one of its area: a domain, a host, a port. */
   subject: z.string(),
@@ -15,7 +15,7 @@ export type Check = z.infer<typeof checkSchema>
 export const checkupSchema = z.object({ checks: z.array(checkSchema) })
 export type Checkup = z.infer<typeof checkupSchema>
 
-export const ALERT_KINDS = ['queue', 'disk', 'directory', 'certificate'] as const
+const ALERT_KINDS = ['queue', 'disk', 'directory', 'certificate'] as const
 
 export const alertSchema = z.object({
   key: z.string(),

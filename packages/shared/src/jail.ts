@@ -90,7 +90,7 @@ export type JailItem = z.infer<typeof jailItemSchema>
 export const jailPageSchema = pageSchema(jailItemSchema)
 export type JailPage = z.infer<typeof jailPageSchema>
 
-export const bodySchema = z.object({
+const bodySchema = z.object({
   text: z.string(),
   attachments: z.array(attachmentSchema),
   /** `host` is in punycode, so that a look-alike shows. */

@@ -27,7 +27,7 @@ export const replyNoteSchema = z.object({
 })
 export type ReplyNote = z.infer<typeof replyNoteSchema>
 
-export const replyRecordSchema = replyNoteSchema.extend({ account: z.string() })
+const replyRecordSchema = replyNoteSchema.extend({ account: z.string() })
 export type ReplyRecord = z.infer<typeof replyRecordSchema>
 export const replyPageSchema = pageSchema(replyRecordSchema)
 

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { pageQuerySchema, pageSchema } from './paging.ts'
 import { verdictSchema } from './report.ts'
 
-export const layerNameSchema = z.enum(['shipped', 'installation', 'tenant', 'user'])
+const layerNameSchema = z.enum(['shipped', 'installation', 'tenant', 'user'])
 export type LayerName = z.infer<typeof layerNameSchema>
 
 /** Stands for a secret in every answer. Sent back, it keeps the secret as it is. */
@@ -97,7 +97,7 @@ export const draftSchema = z.strictObject({
 })
 export type Draft = z.infer<typeof draftSchema>
 
-export const listEntrySchema = z.object({
+const listEntrySchema = z.object({
   key: z.string(),
   value: z.string(),
   layer: layerNameSchema,

@@ -20,7 +20,7 @@ export const titleSchema = z
 const limit = z.number().int().min(1).max(2_000_000_000).nullable()
 
 /** Null is no limit. */
-export const limitsSchema = z.object({ maxAccounts: limit, maxMegabytes: limit, maxMessagesPerHour: limit })
+const limitsSchema = z.object({ maxAccounts: limit, maxMegabytes: limit, maxMessagesPerHour: limit })
 export type Limits = z.infer<typeof limitsSchema>
 
 export const usageSchema = limitsSchema.extend({

@@ -77,7 +77,7 @@ export const trackingQuerySchema = searchedPageSchema.extend({
 })
 export type TrackingQuery = z.infer<typeof trackingQuerySchema>
 
-export const trackingStepSchema = z.object({
+const trackingStepSchema = z.object({
   at: z.string().nullable(),
   title: z.string(),
   detail: z.string(),

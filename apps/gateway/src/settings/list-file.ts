@@ -1,4 +1,5 @@
 import { formatEntry, type ListEntry, phraseList } from '@postern/analyzers'
+import { asciiJson } from '@postern/shared'
 import { InputError } from '../errors.ts'
 import type { NamedList } from './catalogue.ts'
 import { ownerOf, storePlan } from './editing.ts'
@@ -83,8 +84,7 @@ export function parseEntry({ kind }: NamedList, line: Line): ListEntry {
 /** A rule may look for the very characters that reading a line tidies away, so its JSON gets them as escapes. */
 export function exportedLine({ key, value }: ListEntry): string {
   if (!value.startsWith('{') || isTidy(value)) return formatEntry({ key, value })
-  const escapeOf = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return formatEntry({ key, value: value.replace(/[^ -~]/g, escapeOf) })
+  return formatEntry({ key, value: asciiJson(value) })
 }
 
 export function listKind(needs: TransferNeeds, list: NamedList): FileKind {

@@ -80,6 +80,7 @@ export function openForm<Result>(title: string, { onSuccess, ...form }: FormProp
   const id = modals.open({
     title,
     size: 'lg',
+    closeOnClickOutside: false,
     children: <Form key={randomId()} {...form} onSuccess={finish} />,
   })
 }

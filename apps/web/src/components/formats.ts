@@ -20,3 +20,10 @@ export function signedPoints(points: number): string {
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString()} ${count === 1 ? one : many}`
 }
+
+/** The start of a day where the user is. Undefined for no day, or for a year that the API would refuse. */
+export function midnight(day: string | undefined, daysLater = 0): string | undefined {
+  const date = new Date(`${day}T00:00`)
+  date.setDate(date.getDate() + daysLater)
+  return date.getFullYear() < 10_000 ? date.toISOString() : undefined
+}

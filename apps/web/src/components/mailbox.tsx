@@ -36,11 +36,9 @@ interface RowProps {
   receivedAt: string
   isOpen: boolean
   onOpen(): void
-  badge?: ReactNode
-  note?: string | undefined
 }
 
-export function MailRow({ from, subject, receivedAt, isOpen, onOpen, badge, note }: RowProps): ReactElement {
+export function MailRow({ from, subject, receivedAt, isOpen, onOpen }: RowProps): ReactElement {
   return (
     <UnstyledButton className={classes.row} aria-current={isOpen} onClick={onOpen}>
       <Group justify="space-between" wrap="nowrap" gap="xs">
@@ -51,17 +49,9 @@ export function MailRow({ from, subject, receivedAt, isOpen, onOpen, badge, note
           {shortTime(receivedAt)}
         </Text>
       </Group>
-      <Group justify="space-between" wrap="nowrap" gap="xs" mt={2}>
-        <Text size="sm" truncate>
-          {subject || 'No subject'}
-        </Text>
-        {badge}
-      </Group>
-      {note && (
-        <Text size="xs" c="dimmed" truncate>
-          {note}
-        </Text>
-      )}
+      <Text size="sm" mt={2} truncate>
+        {subject || 'No subject'}
+      </Text>
     </UnstyledButton>
   )
 }

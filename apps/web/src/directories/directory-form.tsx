@@ -121,9 +121,12 @@ function MoreSettings({ settings, preset }: { settings: Ldap; preset: Ldap['pres
 
 export function DirectoryForm({
   directory,
+  taken = [],
   onSaved,
 }: {
   directory?: DirectoryState
+  /** Names that a new directory must not have, since saving would replace that one. */
+  taken?: string[]
   onSaved?(): void
 }): ReactElement {
   const settings = directory?.settings ?? ldapSchema.parse({})
@@ -134,11 +137,11 @@ export function DirectoryForm({
   const known = useGet<{ names: string[] }>(`${path}/groups`, undefined, {
     enabled: isPicking && settings.servers.length > 0,
   })
-  const save = async (fields: Fields): Promise<void> =>
-    api('PUT', `/directories/${encodeURIComponent(directory?.name ?? fields.text('name'))}`, {
-      ...settingsIn(fields),
-      groups,
-    })
+  async function save(fields: Fields): Promise<void> {
+    const name = directory?.name ?? fields.text('name').trim().toLowerCase()
+    if (taken.includes(name)) throw new Error(`${name} exists already. Edit that one.`)
+    await api('PUT', `/directories/${encodeURIComponent(name)}`, { ...settingsIn(fields), groups })
+  }
   const effect = 'Its accounts stay and still get mail, but need an invitation before they can log in again.'
   return (
     <Form

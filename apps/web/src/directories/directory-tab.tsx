@@ -99,7 +99,7 @@ export function DirectoryTab(): ReactElement {
               title="Add a directory"
               intro="Accounts then come from LDAP or Active Directory, and log in with the password that they have there. An ldap.conf goes in on the Import page."
             >
-              <DirectoryForm onSaved={() => setAdding(false)} />
+              <DirectoryForm taken={items.map(({ name }) => name)} onSaved={() => setAdding(false)} />
             </Panel>
           ) : (
             <Button variant="default" style={{ alignSelf: 'start' }} onClick={() => setAdding(true)}>

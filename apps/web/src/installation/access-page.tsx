@@ -1,6 +1,6 @@
 import type { ReactElement } from 'react'
 import { Page } from '../components/page.tsx'
-import { TabSet } from '../organisation/tab-set.tsx'
+import { TabSet } from '../components/tab-set.tsx'
 import { countOf, RememberedPanel, RememberedSearch } from '../senders/remembered-panel.tsx'
 import { AccessRules } from './access-rules.tsx'
 

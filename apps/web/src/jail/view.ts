@@ -2,6 +2,7 @@ import { type JailQuery, jailQuerySchema, orderOf, parseSearch, SearchFault } fr
 import { useMemo } from 'react'
 import type { Query } from '../app/requests.ts'
 import { type UrlState, useUrlState } from '../app/url-state.ts'
+import { midnight } from '../components/formats.ts'
 
 /** What the jail page shows. It lives in the URL. */
 export interface JailView {
@@ -23,13 +24,6 @@ function faultIn(search: string | undefined): SearchFault | undefined {
     if (error instanceof SearchFault) return error
     throw error
   }
-}
-
-/** The start of a day where the user is. */
-function midnight(day: string | undefined, daysLater = 0): string | undefined {
-  const date = new Date(`${day}T00:00`)
-  date.setDate(date.getDate() + daysLater)
-  return Number.isNaN(date.getTime()) ? undefined : date.toISOString()
 }
 
 export function useJailView(): JailView {

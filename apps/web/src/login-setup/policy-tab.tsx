@@ -4,7 +4,7 @@ import { Form } from '../components/dialogs.tsx'
 import { Loaded } from '../components/loaded.tsx'
 import { Panel } from '../components/page.tsx'
 import { refreshSession } from '../login/session.ts'
-import { saveShared, settingOf, useSharedSection } from './shared-section.ts'
+import { saveSection, settingOf, useTenantSection } from '../settings/tenant-section.ts'
 
 const SWITCHES = ['allowRemember', 'allowReset', 'mastersMaySwitch']
 const REQUIRED_OF = [
@@ -16,13 +16,13 @@ const REQUIRED_OF = [
 export function PolicyTab(): ReactElement {
   return (
     <Panel title="For everyone in your organisation">
-      <Loaded query={useSharedSection('login')}>
+      <Loaded query={useTenantSection('login')}>
         {(section) => (
           <Form
             submitLabel="Save"
             done="Saved"
             send={({ text, isOn }) =>
-              saveShared(section, {
+              saveSection(section, {
                 ...Object.fromEntries(SWITCHES.map((name) => [name, isOn(name)])),
                 requireTwoStep: text('requireTwoStep'),
               })

@@ -27,7 +27,7 @@ function whoUses({ domains, accounts }: RadiusState): string {
   ]
   return users.length > 0
     ? `It checks the passwords of ${new Intl.ListFormat('en').format(users)}.`
-    : 'Nobody uses it yet. Choose RADIUS for a domain or an account on the Accounts page.'
+    : 'Nobody uses it yet. Choose RADIUS for a domain under Domains and routes, or for one person under Accounts.'
 }
 
 function save({ text, all, isOn }: Fields): Promise<void> {

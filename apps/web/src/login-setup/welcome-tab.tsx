@@ -1,19 +1,14 @@
 import { Button, Checkbox, Code, List, Paper, Text, Textarea, TextInput } from '@mantine/core'
-import { type SectionView, WELCOME_PLACEHOLDERS } from '@postern/shared'
+import { fillWording, type SectionView, WELCOME_PLACEHOLDERS, type Wording } from '@postern/shared'
 import { type ReactElement, useState } from 'react'
 import { Form } from '../components/dialogs.tsx'
 import { Loaded } from '../components/loaded.tsx'
 import { Panel } from '../components/page.tsx'
 import { useSession } from '../login/session.ts'
+import { saveSection, settingOf, useTenantSection } from '../settings/tenant-section.ts'
 import { openNotifyForm } from './notify-form.tsx'
-import { saveShared, settingOf, useSharedSection } from './shared-section.ts'
 
-interface Letter {
-  subject: string
-  text: string
-}
-
-function Preview({ subject, text }: Letter): ReactElement {
+function Preview(wording: Wording): ReactElement {
   const domain = useSession().data?.email.split('@').at(-1) ?? ''
   const samples: Record<keyof typeof WELCOME_PLACEHOLDERS, string> = {
     email: `someone@${domain}`,
@@ -21,25 +16,21 @@ function Preview({ subject, text }: Letter): ReactElement {
     url: location.origin,
     organisation: domain,
   }
-  const fill = (template: string): string =>
-    Object.entries(samples).reduce(
-      (filled, [name, sample]) => filled.replaceAll(`{${name}}`, sample),
-      template,
-    )
+  const { subject, text } = fillWording(wording, samples)
   return (
     <Paper component="section" aria-label="Preview" p="md" bg="var(--postern-sunken)">
       <Text size="xs" c="dimmed">
         Preview, with sample values
       </Text>
-      <Text fw={600}>{fill(subject)}</Text>
+      <Text fw={600}>{subject}</Text>
       <Text size="sm" mt="xs" style={{ whiteSpace: 'pre-wrap' }}>
-        {fill(text)}
+        {text}
       </Text>
     </Paper>
   )
 }
 
-function letterOf(section: SectionView, which: 'value' | 'inherited'): Letter {
+function letterOf(section: SectionView, which: 'value' | 'inherited'): Wording {
   return { subject: `${settingOf(section, 'subject')[which]}`, text: `${settingOf(section, 'text')[which]}` }
 }
 
@@ -61,7 +52,7 @@ function Editor({ section }: { section: SectionView }): ReactElement {
       <Form
         submitLabel="Save"
         done="Saved"
-        send={({ isOn }) => saveShared(section, { ...letter, automatic: isOn('automatic') })}
+        send={({ isOn }) => saveSection(section, { ...letter, automatic: isOn('automatic') })}
         otherButtons={
           <Button variant="default" onClick={() => setLetter(letterOf(section, 'inherited'))}>
             Use the default text
@@ -95,5 +86,5 @@ function Editor({ section }: { section: SectionView }): ReactElement {
 }
 
 export function WelcomeTab(): ReactElement {
-  return <Loaded query={useSharedSection('welcome')}>{(section) => <Editor section={section} />}</Loaded>
+  return <Loaded query={useTenantSection('welcome')}>{(section) => <Editor section={section} />}</Loaded>
 }

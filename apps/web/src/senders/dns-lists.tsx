@@ -19,7 +19,7 @@ import { Loaded } from '../components/loaded.tsx'
 import { Panel } from '../components/page.tsx'
 import { useInstallation } from '../login/session.ts'
 import { Status } from '../organisation/status.tsx'
-import { saveForTenant, useTenantSection, valueIn } from './tenant-settings.ts'
+import { saveForTenant, useTenantSection, valueIn } from '../settings/tenant-section.ts'
 
 type Zone = { zone: string }
 
@@ -55,7 +55,13 @@ function openZoneForm(zones: Zone[]): void {
     submitLabel: 'Add',
     send(fields) {
       const zone = fields.text('zone').trim().toLowerCase()
-      const added = { zone, kind: fields.text('kind'), points: Number(fields.text('points')) }
+      // Adding a zone again changes its points, and keeps its codes and its key.
+      const added = {
+        ...zones.find((other) => other.zone === zone),
+        zone,
+        kind: fields.text('kind'),
+        points: Number(fields.text('points')),
+      }
       return saveForTenant({ 'blacklists.zones': [...zones.filter((other) => other.zone !== zone), added] })
     },
     children: (

@@ -3,10 +3,10 @@ import type { ReactElement } from 'react'
 import { Form } from '../components/dialogs.tsx'
 import { Loaded } from '../components/loaded.tsx'
 import { Page, Panel } from '../components/page.tsx'
-import { TabSet } from '../organisation/tab-set.tsx'
+import { TabSet } from '../components/tab-set.tsx'
+import { saveForTenant, saveSection, useTenantSection, valueIn } from '../settings/tenant-section.ts'
 import { DnsLists } from './dns-lists.tsx'
 import { countOf, RememberedPanel, RememberedSearch } from './remembered-panel.tsx'
-import { saveForTenant, useTenantSection, valueIn } from './tenant-settings.ts'
 
 function Traps(): ReactElement {
   const traps = useTenantSection('traps')
@@ -69,9 +69,9 @@ function Greylist(): ReactElement {
               submitLabel="Save"
               done="Saved."
               send={(fields) =>
-                saveForTenant({
-                  'greylist.enabled': fields.isOn('enabled'),
-                  'greylist.delaySeconds': Number(fields.text('delay')),
+                saveSection(section, {
+                  enabled: fields.isOn('enabled'),
+                  delaySeconds: Number(fields.text('delay')),
                 })
               }
             >

@@ -26,6 +26,8 @@ export function UserPicker({ label, onPick, onClear }: Props): ReactElement {
         if (typed === '') onClear?.()
       }}
       onOptionSubmit={onPick}
+      // Where nobody means everyone, an address that was typed and not picked must count too.
+      onBlur={() => onClear && text.trim() && onPick(text.trim())}
       selectFirstOptionOnChange
       flex="1 1 240px"
     />

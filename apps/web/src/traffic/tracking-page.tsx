@@ -4,7 +4,7 @@ import { IconMailSearch } from '@tabler/icons-react'
 import { type ReactElement, useState } from 'react'
 import { usePages } from '../app/requests.ts'
 import { useUrlState } from '../app/url-state.ts'
-import { longTime } from '../components/formats.ts'
+import { longTime, midnight } from '../components/formats.ts'
 import { Loaded, ShowMore } from '../components/loaded.tsx'
 import { Page } from '../components/page.tsx'
 import { Notice } from '../components/states.tsx'
@@ -26,12 +26,6 @@ const OUTCOMES: Record<(typeof TRACKED_OUTCOMES)[number] | '', string> = {
   absorbed: 'Absorbed bounces',
   learned: 'Corrections',
   written: 'Written by Postern',
-}
-
-function midnightOf(day: string | undefined, daysLater: number): string | undefined {
-  const date = new Date(`${day}T00:00`)
-  date.setDate(date.getDate() + daysLater)
-  return date.getFullYear() < 10_000 ? date.toISOString() : undefined
 }
 
 function Records({ records }: { records: TrackingRecord[] }): ReactElement {
@@ -68,7 +62,7 @@ function Records({ records }: { records: TrackingRecord[] }): ReactElement {
 
 export function TrackingPage(): ReactElement {
   const [{ search, outcome = '', from = '', to = '', scope }, change] = useUrlState()
-  const query = { search, outcome, scope, since: midnightOf(from, 0), until: midnightOf(to, 1), limit: 50 }
+  const query = { search, outcome, scope, since: midnight(from), until: midnight(to, 1), limit: 50 }
   const records = usePages<TrackingRecord>('/tracking', query, { refetchInterval: 10_000 })
   const dayInput = (name: string, label: string, value: string): ReactElement => (
     <TextInput

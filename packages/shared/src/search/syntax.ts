@@ -1,6 +1,6 @@
 import { searchTerms } from './terms.ts'
 
-export const SEARCH_FIELDS = ['from', 'subject', 'to', 'text'] as const
+const SEARCH_FIELDS = ['from', 'subject', 'to', 'text'] as const
 export type SearchField = (typeof SEARCH_FIELDS)[number]
 
 export type Search =
@@ -9,7 +9,7 @@ export type Search =
   /** `span` is the words allowed between a phrase's parts, or the width of the window for `near`. */
   | { kind: 'phrase' | 'near'; parts: Search[]; span: number; expendable: number }
 
-export const SEARCH_LIMITS = { characters: 1000, words: 40, depth: 8, span: 100 } as const
+const SEARCH_LIMITS = { characters: 1000, words: 40, depth: 8, span: 100 } as const
 const DEFAULT_SPAN = { phrase: 0, near: 20 }
 
 export class SearchFault extends Error {

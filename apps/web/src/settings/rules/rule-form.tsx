@@ -10,6 +10,7 @@ import {
   TextInput,
 } from '@mantine/core'
 import type { Draft, ListMatch } from '@postern/shared'
+import { asciiJson } from '@postern/shared'
 import { type ReactElement, useState } from 'react'
 import { useGet } from '../../app/requests.ts'
 import { useLayer, useSave } from '../layer.ts'
@@ -56,7 +57,7 @@ export function RuleForm({ start, onDone }: { start: RuleStart; onDone(): void }
     ...(mayBePermanent && permanent && { permanent }),
   }
   const remove = start.replaces ? [start.replaces] : []
-  const draft: Draft = { lists: { rules: { remove, add: [`${key}=${JSON.stringify(rule)}`] } } }
+  const draft: Draft = { lists: { rules: { remove, add: [`${key}=${asciiJson(JSON.stringify(rule))}`] } } }
   const isReady = key !== '' && !nameFault && !namesake.isLoading && isComplete(branch)
 
   if (isTrying) return <WhatIfView draft={draft} onSaved={onDone} onBack={() => setTrying(false)} />

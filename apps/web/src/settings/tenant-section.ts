@@ -3,7 +3,7 @@ import type { UseQueryResult } from '@tanstack/react-query'
 import { api } from '../app/api.ts'
 import { useGet } from '../app/requests.ts'
 
-export const useSharedSection = (id: string): UseQueryResult<SectionView> =>
+export const useTenantSection = (id: string): UseQueryResult<SectionView> =>
   useGet(`/layers/tenant/sections/${id}`)
 
 export function settingOf(
@@ -17,7 +17,7 @@ export function settingOf(
 }
 
 /** Stores only what changed, and nothing where the inherited value is wanted. */
-export function saveShared(section: SectionView, values: Record<string, unknown>): Promise<void> {
+export function saveSection(section: SectionView, values: Record<string, unknown>): Promise<void> {
   const changed = section.settings
     .map((setting) => ({ ...setting, wanted: values[setting.key.slice(section.id.length + 1)] }))
     .filter(({ wanted, value }) => wanted !== undefined && wanted !== value)
@@ -27,4 +27,13 @@ export function saveShared(section: SectionView, values: Record<string, unknown>
     ),
     reset: changed.filter((each) => each.wanted === each.inherited).map(({ key }) => key),
   })
+}
+
+/** The server holds each value to its declaration, which `Value` restates. */
+export function valueIn<Value>({ id, settings }: SectionView, name: string): Value {
+  return settings.find(({ key }) => key === `${id}.${name}`)?.value as Value
+}
+
+export function saveForTenant(set: Record<string, unknown>): Promise<void> {
+  return api('PATCH', '/layers/tenant', { set })
 }

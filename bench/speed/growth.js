@@ -63,7 +63,7 @@ function copies(count, tables) {
     ([
       table,
       columns,
-    ]) => `INSERT INTO ${table} SELECT copy.* FROM ids, (SELECT * FROM ${table} LIMIT 1) AS original,
+    ]) => `INSERT INTO ${table} SELECT copy.* FROM ids, (SELECT ${table} AS original FROM ${table} LIMIT 1) AS first,
       jsonb_populate_record(original, jsonb_build_object(${columns.map((name) => `'${name}', ids.id`)})) AS copy`,
   )
   return `SET session_replication_role = replica;

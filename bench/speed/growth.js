@@ -119,10 +119,15 @@ export function backlogGrowth(corpus) {
     await sendAll(postern.smtpPort, [message])
     await postern.settle()
     async function drain(count) {
+      // The worst case, and the usual one: the planner's figures are those of an empty queue.
+      await postern.sql('ANALYZE deliveries, graphile_worker._private_jobs')
       await postern.sql(`${copies(count, [...RECORDS, ['deliveries', ['id', 'batch', 'messageId', 'recipientId']]])};
+        ANALYZE ids;
         UPDATE recipients SET "jailKind" = null WHERE id IN (TABLE ids);
         UPDATE deliveries SET state = 'waiting', "nextAttemptAt" = ${LATER} WHERE id IN (TABLE ids);
-        SELECT count(graphile_worker.add_job('deliver', json_build_object('batch', id), job_key := id::text, run_at := ${LATER})) FROM ids`)
+        INSERT INTO graphile_worker._private_jobs (task_id, payload, key, run_at)
+        SELECT tasks.id, json_build_object('batch', ids.id), ids.id, ${LATER}
+        FROM ids, graphile_worker._private_tasks AS tasks WHERE identifier = 'deliver'`)
       const [start, before] = [performance.now(), sink.count]
       await postern.run('queue', 'flush')
       const end = await sink.reaches(before + count)

@@ -7,24 +7,25 @@ type Queries = Pick<Pool, 'query'>
 /** A lock that nobody has renewed for this long is a dead process's. */
 const LAPSE = `interval '20 seconds'`
 
+/** Here and below an array, since with `IN` a planner that takes the table for empty repeats the search for each row. */
 const RENEW = `
-  UPDATE graphile_worker._private_jobs SET locked_at = clock_timestamp() WHERE id IN (
-    SELECT id FROM graphile_worker._private_jobs WHERE id = ANY($1::bigint[]) AND locked_at IS NOT NULL FOR UPDATE SKIP LOCKED)`
+  UPDATE graphile_worker._private_jobs SET locked_at = clock_timestamp() WHERE id = ANY(ARRAY(
+    SELECT id FROM graphile_worker._private_jobs WHERE id = ANY($1::bigint[]) AND locked_at IS NOT NULL FOR UPDATE SKIP LOCKED))`
 
 /** A lock from the future was taken before the clock went back. */
 const FREE = `
-  UPDATE graphile_worker._private_jobs SET locked_at = null, locked_by = null WHERE id IN (
+  UPDATE graphile_worker._private_jobs SET locked_at = null, locked_by = null WHERE id = ANY(ARRAY(
     SELECT id FROM graphile_worker._private_jobs
     WHERE locked_at IS NOT NULL AND id <> ALL($1::bigint[])
       AND ($2 OR locked_at NOT BETWEEN now() - ${LAPSE} AND clock_timestamp() + ${LAPSE})
-    FOR UPDATE SKIP LOCKED)`
+    FOR UPDATE SKIP LOCKED))`
 
 /** After the clock has gone back, each job waits only as long as it was meant to, and the schedule goes on. */
 const REWIND = `
   WITH schedule AS (
     UPDATE graphile_worker._private_known_crontabs SET last_execution = null WHERE last_execution > now() + interval '5 minutes')
-  UPDATE graphile_worker._private_jobs SET run_at = run_at - (updated_at - now()), updated_at = now() WHERE id IN (
-    SELECT id FROM graphile_worker._private_jobs WHERE updated_at > clock_timestamp() + ${LAPSE} FOR UPDATE SKIP LOCKED)`
+  UPDATE graphile_worker._private_jobs SET run_at = run_at - (updated_at - now()), updated_at = now() WHERE id = ANY(ARRAY(
+    SELECT id FROM graphile_worker._private_jobs WHERE updated_at > clock_timestamp() + ${LAPSE} FOR UPDATE SKIP LOCKED))`
 
 const ADOPT_STRANDED = `
   SELECT ${ENQUEUE} FROM (

@@ -51,20 +51,23 @@ export async function listQueue(
   return toPage(items, query.limit, (last) => last.id)
 }
 
-/** Makes every waiting delivery due now, and returns how many there are. A job that is running is left alone. */
-export async function flushQueue({ pool }: Database, tenantId?: string, id?: string): Promise<number> {
-  const { rows } = await pool.query<{ count: number }>(
-    `WITH due AS (
-       UPDATE deliveries SET "nextAttemptAt" = now() WHERE id IN (
-         SELECT id FROM deliveries WHERE state = 'waiting' AND ($1::uuid IS NULL OR "tenantId" = $1)
-           AND ($2::uuid IS NULL OR id = $2) FOR UPDATE SKIP LOCKED)
-       RETURNING batch),
-     jobs AS (
-       UPDATE graphile_worker._private_jobs SET run_at = now() WHERE locked_at IS NULL AND key IN (SELECT batch::text FROM due))
-     SELECT count(*)::int, pg_notify('jobs:insert', '{"count":100}') FROM due`,
-    [tenantId, id],
-  )
-  return rows[0]?.count ?? 0
+/**
+ * Makes every waiting delivery due now, and returns how many there are. A job that is running is left alone.
+ * It has no join: a backlog outgrows the planner's figures, and a join then compares every pair of rows.
+ */
+export function flushQueue(database: Database, tenantId?: string, id?: string): Promise<number> {
+  return database.transaction(async (tx) => {
+    const due = await tx.$queryRaw<{ id: string; batch: string }[]>`
+      SELECT id, batch FROM deliveries WHERE state = 'waiting'
+        AND (${tenantId}::uuid IS NULL OR "tenantId" = ${tenantId}::uuid) AND (${id}::uuid IS NULL OR id = ${id}::uuid)
+      FOR UPDATE SKIP LOCKED`
+    const [ids, batches] = [due.map((each) => each.id), due.map((each) => each.batch)]
+    await tx.$executeRaw`UPDATE deliveries SET "nextAttemptAt" = now() WHERE id = ANY(${ids}::uuid[])`
+    await tx.$executeRaw`
+      UPDATE graphile_worker._private_jobs SET run_at = now() WHERE locked_at IS NULL AND key = ANY(${batches}::text[])`
+    await tx.$executeRaw`SELECT pg_notify('jobs:insert', '{"count":100}')`
+    return due.length
+  })
 }
 
 /** Gives failed deliveries a fresh start: one, or without an id all. */

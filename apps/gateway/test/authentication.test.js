@@ -42,11 +42,33 @@ describe('DKIM', () => {
     expect((await resultsOf(await stranger.sign(RAW), silent)).dmarc.result).toBe('fail')
   })
 
+  test('a signature that leaves out From proves nothing', async () => {
+    const { dkim, dmarc } = await resultsOf(await author.sign(RAW, { headerList: 'subject:to' }))
+    expect([dkim[0].result, dmarc.result]).toEqual(['permerror', 'fail'])
+  })
+
   test('a changed body is a fail, and a missing key a permerror', async () => {
     const signed = await author.sign(RAW)
     expect((await resultsOf(`${signed}More.\r\n`)).dkim[0].result).toBe('fail')
     expect((await resultsOf(signed, {})).dkim[0].result).toBe('permerror')
   })
+})
+
+test.each([
+  ['dkim', 'example.net', 'adkim=s', 'pass'],
+  ['dkim', 'news.example.net', 'adkim=s', 'fail'],
+  ['dkim', 'news.example.net', 'aspf=s', 'pass'],
+  ['spf', 'Example.NET', 'aspf=s', 'pass'],
+  ['spf', 'news.example.net', 'aspf=s', 'fail'],
+  ['spf', 'news.example.net', 'adkim=s', 'pass'],
+])('DMARC: %s by %s under %s is a %s', async (way, domain, tag, result) => {
+  const signer = dkimKey(domain)
+  const policy = { '_dmarc.example.net': { TXT: [`v=DMARC1; p=reject; ${tag}`] } }
+  const offer =
+    way === 'dkim'
+      ? { raw: await signer.sign(RAW), zone: { ...signer.records, ...policy } }
+      : { sender: `a@${domain}`, zone: { [domain.toLowerCase()]: { TXT: ['v=spf1 +all'] }, ...policy } }
+  expect((await scan(offer)).authentication.dmarc.result).toBe(result)
 })
 
 test.each([

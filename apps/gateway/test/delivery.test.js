@@ -226,32 +226,40 @@ describe('failures', () => {
   })
 })
 
-test('with several tenants, an MX record leads only into networks that the operator allows', async () => {
-  const prisma = {
-    route: { findMany: async () => [{ name: 'outgoing', hosts: ['mx'], tls: 'off' }] },
-    tenant: {
-      findFirst: async () => ({ id: 'another' }),
-      findUnique: async () => ({ networks: ['127.0.9.0/24'], approvedHosts: [] }),
-    },
-  }
-  const shared = { database: { prisma }, changes: createChanges() }
-  const hosts = createHostGuard({ ...shared, layers: { read: async () => ({ tenantRanges: [] }) } })
+describe('an MX record', () => {
   // The router only names hosts: nothing connects to them.
-  async function hostsFor(addresses, via) {
-    const answer = async (_name, type) => ({ status: 'found', records: type === 'A' ? addresses : [] })
+  async function hostsFor(addresses, { via, kind = 'outgoing', isOnlyTenant }) {
+    const prisma = {
+      route: { findMany: async () => [{ name: 'outgoing', hosts: ['mx'], tls: 'off' }] },
+      tenant: {
+        findFirst: async () => (isOnlyTenant ? null : { id: 'another' }),
+        findUnique: async () => ({ networks: ['127.0.9.0/24'], approvedHosts: [] }),
+      },
+    }
+    const shared = { database: { prisma }, changes: createChanges() }
     const router = createRouter({
       ...shared,
-      hosts,
-      dns: answer,
+      hosts: createHostGuard({ ...shared, layers: { read: async () => ({ tenantRanges: [] }) } }),
+      dns: async (_name, type) => ({ status: 'found', records: type === 'A' ? addresses : [] }),
       directory: { domain: async () => undefined },
     })
-    const hops = await router({ tenantId: 'own', kind: 'outgoing', to: 'far@outside.example', via })
+    const hops = await router({ tenantId: 'own', kind, to: 'far@outside.example', via })
     return hops.map(({ host }) => host)
   }
-  for (const via of [null, 'direct']) {
-    expect(await hostsFor(['127.0.8.1', '127.0.9.1'], via)).toEqual(['127.0.9.1'])
-    await expect(hostsFor(['127.0.8.1'], via)).rejects.toThrow('no network that the operator allows')
-  }
+
+  test.each([
+    { via: null },
+    { via: 'direct' },
+    { via: 'direct', kind: 'bounce', isOnlyTenant: true },
+    { via: null, kind: 'reply', isOnlyTenant: true },
+  ])('leads only into networks that the operator allows: %o', async (delivery) => {
+    expect(await hostsFor(['127.0.8.1', '127.0.9.1'], delivery)).toEqual(['127.0.9.1'])
+    await expect(hostsFor(['127.0.8.1'], delivery)).rejects.toThrow('no network that the operator allows')
+  })
+
+  test('leads the only tenant’s own mail anywhere', async () => {
+    expect(await hostsFor(['127.0.8.1'], { isOnlyTenant: true })).toEqual(['127.0.8.1'])
+  })
 })
 
 test('a DKIM signature still verifies after delivery', async () => {

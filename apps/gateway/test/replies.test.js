@@ -538,6 +538,7 @@ describe('the Bouncer', () => {
     await once(mx.listen(25, '127.0.25.25'), 'listening').catch(() => skip('port 25 cannot be bound'))
     rig.dns.zone['direct.example'] = { ...ZONE['example.net'], A: ['127.0.25.25'] }
     postern.mailServer.refusals['far@direct.example'] = '550 5.7.1 Relaying denied'
+    await postern.set('network.tenantRanges', ['127.0.25.25'])
     await rig.setFor(BOUNCER, { 'bouncer.via': 'server-then-direct' })
     await write('far@direct.example', [BOUNCER, PLAIN], WORST)
     expect((await theirs.next('Status: 5.1.1')).to).toEqual(['far@direct.example'])

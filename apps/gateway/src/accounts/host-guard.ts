@@ -26,8 +26,11 @@ export interface HostGuard {
    * may lead elsewhere a moment later, and keep the name for TLS. A host that needs no check comes back as it is.
    */
   addressOf(actor: Actor, target: HostPort): Promise<string>
-  /** For an address that an outside domain's MX record names: any on the public Internet is allowed too. */
-  mayRelayTo(tenantId: string, address: string): Promise<boolean>
+  /**
+   * For an address that an outside domain's MX record names: any on the public Internet is allowed too.
+   * When a stranger chose the domain, even the only tenant is held to that.
+   */
+  mayRelayTo(tenantId: string, address: string, isStrangersChoice: boolean): Promise<boolean>
 }
 
 interface Allowance {
@@ -102,10 +105,10 @@ export function createHostGuard({ database, changes, layers }: Needs): HostGuard
       const allowance = await allowanceOf(tenantId)
       return isOperator || isApproved(allowance, target) ? target.host : allowedAddress(allowance, target)
     },
-    async mayRelayTo(tenantId, address) {
+    async mayRelayTo(tenantId, address, isStrangersChoice) {
+      if (parseIp(address)?.range() === 'unicast') return true
       const allowance = await allowanceOf(tenantId)
-      if (isApproved(allowance, { host: 'mx', port: 25 }) || parseIp(address)?.range() === 'unicast')
-        return true
+      if (!isStrangersChoice && isApproved(allowance, { host: 'mx', port: 25 })) return true
       return (await matchNetworks(allowance))(address)
     },
   }

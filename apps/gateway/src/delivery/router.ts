@@ -53,9 +53,10 @@ export async function hopsOf(secrets: Secrets, { hosts, tls, ca, username, passw
   return hosts.map((host) => ({ ...parseHostPort(host, 25), tls, ...(ca && { ca }), ...login }))
 }
 
-async function allowedMx(guard: HostGuard, tenantId: string, hops: Hop[]): Promise<Hop[]> {
+async function allowedMx(guard: HostGuard, { tenantId, kind }: Routed, hops: Hop[]): Promise<Hop[]> {
+  const isToSender = kind === 'bounce' || kind === 'reply'
   const allowed = []
-  for (const hop of hops) if (await guard.mayRelayTo(tenantId, hop.host)) allowed.push(hop)
+  for (const hop of hops) if (await guard.mayRelayTo(tenantId, hop.host, isToSender)) allowed.push(hop)
   if (allowed.length === 0)
     throw new Error('The domain’s mail servers are in no network that the operator allows')
   return allowed
@@ -107,7 +108,7 @@ export function createRouter({
         `There is no route for ${domain}. Set one with \`postern route set\`, or set POSTERN_RELAY.`,
       )
     const { hosts, tls } = plan
-    if (hosts[0] === BY_MX) return allowedMx(guard, delivery.tenantId, await hopsByMx(dns, domain, tls))
+    if (hosts[0] === BY_MX) return allowedMx(guard, delivery, await hopsByMx(dns, domain, tls))
     const hops = await hopsOf(secrets, plan)
     return plan === relayPlan ? hops : allowedHops(guard, delivery.tenantId, hops)
   }

@@ -56,7 +56,7 @@ export const networkSection = defineSection({
     tenantRanges: setting(
       ranges,
       'Networks for every organisation’s servers',
-      'With several organisations, a mail server, directory or identity provider that a master enters is reached only here, or in that organisation’s own networks.',
+      'With several organisations, a mail server, directory or identity provider that a master enters is reached only here, or in that organisation’s own networks. So, always, is a sender’s MX on a private address.',
     ),
     callOutRanges: setting(
       ranges,

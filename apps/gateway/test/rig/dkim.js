@@ -13,9 +13,10 @@ export function dkimKey(domain) {
   return {
     key,
     records: { [`mail._domainkey.${domain}`]: { TXT: [record] } },
-    async sign(raw, options = {}) {
+    async sign(raw, { headerList, ...options } = {}) {
       const { signatures } = await mailauth.dkimSign(raw, {
         signTime: new Date(),
+        headerList,
         signatureData: [{ ...key, ...options }],
       })
       return signatures + raw

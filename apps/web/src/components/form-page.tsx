@@ -1,6 +1,6 @@
-import { Alert, Button, Center, Paper, Stack, Text, Title } from '@mantine/core'
+import { Alert, Button, Stack, Text, Title } from '@mantine/core'
 import type { ReactElement, ReactNode, SubmitEvent } from 'react'
-import { Brand } from './brand.tsx'
+import { LoneCard } from './lone-page.tsx'
 
 interface Props {
   title: string
@@ -29,30 +29,25 @@ export function FormPage({
     onSubmit((name) => String(fields.get(name) ?? ''))
   }
   return (
-    <Center component="main" mih="100dvh" p="md" bg="var(--postern-sunken)">
-      <Stack w="100%" maw={420} align="center">
-        <Brand />
-        <Paper withBorder shadow="xs" p="xl" w="100%">
-          <form onSubmit={submit}>
-            <Stack>
-              <div>
-                <Title order={1} size="h3">
-                  {title}
-                </Title>
-                <Text c="dimmed" size="sm" mt={4}>
-                  {intro}
-                </Text>
-              </div>
-              {children}
-              {status.error && <Alert color="red">{status.error.message}</Alert>}
-              <Button type="submit" loading={status.isPending}>
-                {submitLabel}
-              </Button>
-              {footer}
-            </Stack>
-          </form>
-        </Paper>
-      </Stack>
-    </Center>
+    <LoneCard>
+      <form onSubmit={submit}>
+        <Stack>
+          <div>
+            <Title order={1} size="h3">
+              {title}
+            </Title>
+            <Text c="dimmed" size="sm" mt={4}>
+              {intro}
+            </Text>
+          </div>
+          {children}
+          {status.error && <Alert color="red">{status.error.message}</Alert>}
+          <Button type="submit" loading={status.isPending}>
+            {submitLabel}
+          </Button>
+          {footer}
+        </Stack>
+      </form>
+    </LoneCard>
   )
 }

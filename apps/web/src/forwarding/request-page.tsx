@@ -1,10 +1,10 @@
-import { Button, Center, Paper, Stack, Text, Title } from '@mantine/core'
+import { Button, Stack, Text, Title } from '@mantine/core'
 import type { RelayRequest } from '@postern/shared'
 import { useMutation } from '@tanstack/react-query'
 import type { ReactElement } from 'react'
 import { api } from '../app/api.ts'
 import { showError } from '../app/requests.ts'
-import { Brand } from '../components/brand.tsx'
+import { LoneCard } from '../components/lone-page.tsx'
 import { MailedLink } from '../digest/mailed-link.tsx'
 
 function Request({ token, email, address, isConfirmed }: RelayRequest & { token: string }): ReactElement {
@@ -25,33 +25,28 @@ function Request({ token, email, address, isConfirmed }: RelayRequest & { token:
     ],
   }[state]
   return (
-    <Center component="main" mih="100dvh" p="md" bg="var(--postern-sunken)">
-      <Stack w="100%" maw={420} align="center">
-        <Brand />
-        <Paper withBorder shadow="xs" p="xl" w="100%">
-          <Stack>
-            <div role="status">
-              <Title order={1} size="h3">
-                {title}
-              </Title>
-              <Text c="dimmed" size="sm" mt={4} style={{ overflowWrap: 'anywhere' }}>
-                {text}
-              </Text>
-            </div>
-            {state === 'asked' && (
-              <Button disabled={answer.isPending} onClick={() => answer.mutate(true)}>
-                Accept
-              </Button>
-            )}
-            {state !== 'stopped' && (
-              <Button variant="default" disabled={answer.isPending} onClick={() => answer.mutate(false)}>
-                {state === 'asked' ? 'Decline' : 'Stop relayed mail'}
-              </Button>
-            )}
-          </Stack>
-        </Paper>
+    <LoneCard>
+      <Stack>
+        <div role="status">
+          <Title order={1} size="h3">
+            {title}
+          </Title>
+          <Text c="dimmed" size="sm" mt={4} style={{ overflowWrap: 'anywhere' }}>
+            {text}
+          </Text>
+        </div>
+        {state === 'asked' && (
+          <Button disabled={answer.isPending} onClick={() => answer.mutate(true)}>
+            Accept
+          </Button>
+        )}
+        {state !== 'stopped' && (
+          <Button variant="default" disabled={answer.isPending} onClick={() => answer.mutate(false)}>
+            {state === 'asked' ? 'Decline' : 'Stop relayed mail'}
+          </Button>
+        )}
       </Stack>
-    </Center>
+    </LoneCard>
   )
 }
 

@@ -1,4 +1,4 @@
-import type { AuthenticateResult } from 'mailauth'
+import type { AuthenticateResult, DMARCResult } from 'mailauth'
 import type { Envelope, Scan } from '../contract/analyzer.ts'
 import type { Dns } from '../contract/ports.ts'
 import type { Message } from '../message/message.ts'
@@ -48,6 +48,18 @@ function sealOf(message: Message, chain: AuthenticateResult['arc'] | undefined):
   }
 }
 
+/** RFC 7489, 3.1. mailauth reads `adkim=s` and `aspf=s`, and then accepts any domain of the organisation. */
+function alignedResult(
+  { status, alignment }: DMARCResult,
+  fromDomain: string,
+  passed: Record<'spf' | 'dkim', string[]>,
+): string {
+  if (status.result !== 'pass') return status.result
+  const isAligned = (way: 'spf' | 'dkim'): boolean =>
+    alignment[way].strict ? passed[way].map(foldDomain).includes(fromDomain) : Boolean(alignment[way].result)
+  return isAligned('spf') || isAligned('dkim') ? 'pass' : 'fail'
+}
+
 async function check(
   message: Message,
   { sender, client, receivedAt }: Envelope,
@@ -78,21 +90,25 @@ async function check(
       : undefined,
   ])
   const dkim = signaturesOf(verified, fromDomain)
+  const passed = {
+    spf: spf.status.result === 'pass' ? [spf.domain] : [],
+    dkim: dkim.filter(({ result }) => result === 'pass').map(({ domain }) => domain),
+  }
   const [chain, dmarc] = await Promise.all([
     // mailauth's own `authenticate` hands this object over; its two declared types disagree on `chain: false`.
     verified?.arc && mailauth.arc(verified.arc as Parameters<typeof mailauth.arc>[0], { resolver }),
     fromDomain !== '' &&
       mailauth.dmarc({
         headerFrom: fromDomain,
-        spfDomains: spf.status.result === 'pass' ? [spf.domain] : [],
-        dkimDomains: dkim.filter((signature) => signature.result === 'pass'),
+        spfDomains: passed.spf,
+        dkimDomains: passed.dkim.map((domain) => ({ domain })),
         resolver,
       }),
   ])
   const wasUnlucky = [{ result: spf.status.result, domain: spf.domain }, ...dkim].some(
     ({ result, domain }) => result === 'temperror' && sameOrganisation(foldDomain(domain), fromDomain),
   )
-  const dmarcResult = dmarc ? dmarc.status.result : 'none'
+  const dmarcResult = dmarc ? alignedResult(dmarc, fromDomain, passed) : 'none'
   return {
     spf: { result: spf.status.result, domain: spf.domain },
     dkim,

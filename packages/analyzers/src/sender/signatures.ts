@@ -39,12 +39,13 @@ export function bytesToVerify(message: Message, fromDomain: string): Buffer {
   return applyPatch(message.raw, cuts)
 }
 
+/** mailauth gives `signingHeaders` without declaring it. */
+type Verified = DKIMVerifyResult['results'][number] & { signingHeaders?: { keys: string } }
+
 /** RFC 8601, 2.7.1. mailauth calls a changed body and a missing key neutral. */
-function resultOf({
-  result,
-  comment = '',
-  underSized,
-}: DKIMVerifyResult['results'][number]['status']): string {
+function resultOf({ status: { result, comment = '', underSized }, signingHeaders }: Verified): string {
+  // RFC 6376, 6.1.1: anyone could put another author on such a message.
+  if (result === 'pass' && !/(?:^|: )from\s*(?::|$)/i.test(signingHeaders?.keys ?? '')) return 'permerror'
   // Anyone can append to a message whose signature covers only its start (l=).
   if (result === 'pass') return underSized ? 'policy' : 'pass'
   if (result === 'temperr' || result === 'temperror') return 'temperror'
@@ -56,10 +57,10 @@ function resultOf({
 /** Of too many, those that prove something are kept, or might have with an answer from DNS. */
 export function signaturesOf(verified: DKIMVerifyResult | undefined, fromDomain: string): Signature[] {
   const signed = verified?.results.filter((entry) => entry.signingDomain) ?? []
-  const signatures = signed.map(({ signingDomain, selector, status }) => ({
-    domain: foldDomain(signingDomain),
-    selector: selector ?? '',
-    result: resultOf(status),
+  const signatures = signed.map((entry) => ({
+    domain: foldDomain(entry.signingDomain),
+    selector: entry.selector ?? '',
+    result: resultOf(entry),
   }))
   if (signatures.length <= SIGNATURE_LIMITS.reported) return signatures
   const worthOf = ({ domain, result }: Signature): number =>

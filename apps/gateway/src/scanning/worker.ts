@@ -31,6 +31,7 @@ const profiles = new LRUCache<string, Profile>({
     [...(layers.at(-1)?.lists.values() ?? [])].reduce((size, list) => size + list.size, 1),
 })
 const waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>()
+const unstarted: { id: number; job: Job }[] = []
 let lastCall = 0
 
 if (!parentPort) throw new Error('This is the inside of a thread, and no program')
@@ -102,9 +103,16 @@ async function runJob(id: number, job: Job): Promise<void> {
   }
 }
 
+/** One a turn of the event loop, so that results go out, and more work comes in, before the thread runs dry. */
+function startNext(): void {
+  const next = unstarted.shift()
+  if (unstarted.length > 0) setImmediate(startNext)
+  if (next) void runJob(next.id, next.job)
+}
+
 function receive(message: ToThread): void {
   if (message.type === 'job') {
-    void runJob(message.id, message.job)
+    if (unstarted.push(message) === 1) setImmediate(startNext)
     return
   }
   const call = waiting.get(message.call)

@@ -6,7 +6,7 @@ import { parseValue } from '../../../apps/gateway/src/cli/settings.ts'
 import { readEnvironment } from '../../../apps/gateway/src/environment.ts'
 import { parseHostPort } from '../../../apps/gateway/src/host-port.ts'
 import { matches } from '../../../apps/gateway/src/jail/search/matcher.ts'
-import { toTsQuery } from '../../../apps/gateway/src/jail/search/ts-query.ts'
+import { toNarrowTsQuery } from '../../../apps/gateway/src/jail/search/ts-query.ts'
 import { foldDn } from '../../../apps/gateway/src/ldap/entries.ts'
 import { parseServer } from '../../../apps/gateway/src/ldap/store.ts'
 import { hasRightSignature, signedPacket } from '../../../apps/gateway/src/login/radius/exchange.ts'
@@ -28,7 +28,7 @@ const ofText = (samples, read) => ({ samples, run: (bytes) => read(bytes.toStrin
 function search(text) {
   searchTerms(text)
   const parsed = parseSearch(text)
-  toTsQuery(parsed)
+  toNarrowTsQuery(parsed)
   matches(parsed, { loan: [1, 5], offer: [2] })
 }
 

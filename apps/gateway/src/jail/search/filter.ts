@@ -5,7 +5,7 @@ import { Prisma } from '../../database/generated/client.ts'
 import { InputError } from '../../errors.ts'
 import { OPEN_WEIGHTS } from './fields.ts'
 import { matches, type Places } from './matcher.ts'
-import { isExact, isTight, toTsQuery, wordsOf } from './ts-query.ts'
+import { isExact, isTight, toNarrowTsQuery, toTsQuery, wordsOf } from './ts-query.ts'
 
 export interface SearchFilter {
   /** On `s`, the row of search_texts, and `r`, the entry. */
@@ -26,7 +26,11 @@ function parse(text: string): Search {
 /** `isReadable` says of an entry whether its whole text may be searched, or only its sender and subject. */
 export function searchFilter(text: string, isReadable: Prisma.Sql): SearchFilter {
   const search = parse(text)
-  const query = Prisma.sql`${toTsQuery(search)}::tsquery`
+  const [wide, narrow] = [toTsQuery(search), toNarrowTsQuery(search)]
+  const query = Prisma.sql`${narrow}::tsquery`
+  // The function behind @@, which the planner cannot see into. It would add up the
+  // distances' chances, expect matches everywhere, and walk the whole jail.
+  const isNear = narrow === wide ? Prisma.empty : Prisma.sql`AND ts_match_vq(s.words, ${query})`
   const openWords = Prisma.raw(`ts_filter(s.words, ${OPEN_WEIGHTS})`)
   const words = wordsOf(search)
   const terms = words.map((word) => word.term)
@@ -53,7 +57,7 @@ export function searchFilter(text: string, isReadable: Prisma.Sql): SearchFilter
   }
 
   return {
-    condition: Prisma.sql`s.words @@ ${query} AND (${isReadable} OR ${openWords} @@ ${query})`,
+    condition: Prisma.sql`s.words @@ ${wide}::tsquery ${isNear} AND (${isReadable} OR ${openWords} @@ ${query})`,
     isTight: isTight(search),
     confirm: isExact(search) ? undefined : confirm,
   }

@@ -15,8 +15,8 @@ export function isExact(search: Search): boolean {
   return search.kind === 'all' || search.kind === 'any' ? search.parts.every(isExact) : isPlainPhrase(search)
 }
 
-const joined = (parts: Search[], operator: string): string =>
-  `(${parts.map(toTsQuery).join(` ${operator} `)})`
+const joined = (parts: Search[], operator: string, spell = toTsQuery): string =>
+  `(${parts.map(spell).join(` ${operator} `)})`
 
 /** Beyond this, naming every way in which parts may be missing makes too long a query. */
 const MOST_CHOICES = 100
@@ -64,6 +64,7 @@ export function isTight(search: Search): boolean {
   return isExact(search) || (search.kind === 'phrase' && byNeighbours(search) !== undefined)
 }
 
+/** Candidates for the index to find. It ignores how far apart the words of a loose phrase stand. */
 export function toTsQuery(search: Search): string {
   switch (search.kind) {
     case 'word': {
@@ -74,11 +75,16 @@ export function toTsQuery(search: Search): string {
       return joined(search.parts, '&')
     case 'any':
       return joined(search.parts, '|')
-    default: {
-      if (isPlainPhrase(search)) return joined(search.parts, '<->')
-      return (search.kind === 'phrase' && byNeighbours(search)) || allBut(search.parts, search.expendable)
-    }
+    default:
+      return isPlainPhrase(search) ? joined(search.parts, '<->') : allBut(search.parts, search.expendable)
   }
+}
+
+/** As `toTsQuery`, with the distances in loose phrases where they can be spelled out. */
+export function toNarrowTsQuery(search: Search): string {
+  if (search.kind === 'all') return joined(search.parts, '&', toNarrowTsQuery)
+  if (search.kind === 'any') return joined(search.parts, '|', toNarrowTsQuery)
+  return (search.kind === 'phrase' && !isPlainPhrase(search) && byNeighbours(search)) || toTsQuery(search)
 }
 
 export function wordsOf(search: Search): Extract<Search, { kind: 'word' }>[] {

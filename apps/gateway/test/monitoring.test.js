@@ -67,6 +67,11 @@ beforeAll(async () => {
   await postern.import('accounts', '@other.test=1\nboss=1\n', ...OTHER)
   operator = await logIn(postern, 'master@example.org')
   boss = await logIn(postern, 'boss@other.test')
+  // The mail that the metrics and the statistics count.
+  await postern.send({ subject: 'Throw', to: ['ann@example.org', 'nobody@example.org'] })
+  await postern.send({ body: GTUBE, to: ['ann@example.org', '-sum@example.org'] })
+  await postern.send({ to: 'boss@other.test' })
+  await postern.settle()
 })
 afterAll(async () => {
   await postern.destroy()
@@ -76,10 +81,6 @@ afterAll(async () => {
 
 describe('metrics', () => {
   test('count what happened, and promtool accepts them and the example rules', async () => {
-    await postern.send({ subject: 'Throw', to: ['ann@example.org', 'nobody@example.org'] })
-    await postern.send({ body: GTUBE, to: ['ann@example.org', '-sum@example.org'] })
-    await postern.send({ to: 'boss@other.test' })
-    await postern.settle()
     const metrics = await scrape()
     const expected = {
       'smtp_connections_total{result="accepted"}': 3,

@@ -16,6 +16,7 @@ import { createMessageStore } from './jail/storage.ts'
 import { recordRefusals } from './jail/tracking.ts'
 import { createMetrics } from './monitoring/metrics.ts'
 import { startMonitoring } from './monitoring/monitoring.ts'
+import { logStrayRejections } from './monitoring/stray-rejections.ts'
 import { createLive } from './nodes/live.ts'
 import { joinRoll } from './nodes/roll.ts'
 import { startQuerySocket } from './query/socket.ts'
@@ -66,6 +67,7 @@ export async function startGateway(
     stops.push(services.close)
     await services.secrets.check()
     const { database, changes, catalogue, layers, state, dns, log } = services
+    stops.push(logStrayRejections(log))
     const ports = {
       dns,
       recall: state.recall,

@@ -104,6 +104,28 @@ test('the embedded database comes back by itself after SIGKILL and failed starts
   await postern.mailServer.next('Subject: after')
 })
 
+// As it does when the database is down at the turn of a minute.
+test('when the schedule cannot be stored, mail still flows, and the schedule starts again', async () => {
+  const postern = await start()
+  const table = 'graphile_worker._private_known_crontabs'
+  await postern.sql(
+    `ALTER TABLE ${table} ADD CONSTRAINT broken CHECK (false) NOT VALID; DELETE FROM ${table}`,
+  )
+  await postern.stop()
+  await postern.start()
+  await expect.poll(() => postern.output).toContain('violates check constraint')
+  expect((await postern.send({ subject: 'held', body: GTUBE })).reply).toMatch(/^250/)
+
+  await postern.sql(`ALTER TABLE ${table} DROP CONSTRAINT broken`)
+  await expect
+    .poll(() => postern.sql(`SELECT identifier FROM ${table}`))
+    .toContainEqual({ identifier: 'daily' })
+  const [{ id }] = await postern.jail('ann@example.org')
+  await postern.run('jail', 'release', id)
+  await postern.mailServer.next('Subject: held')
+  expect(postern.server.exitCode).toBe(null)
+})
+
 test('a second server on one data folder stops, and commands work without any', async () => {
   const postern = await start()
   await expect(postern.run('serve')).rejects.toThrow(/already running on the data folder/)
